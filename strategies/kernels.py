@@ -1,0 +1,155 @@
+"""Search loops compiled by numba: cached for the user, and never compiled past a deadline.
+
+Importing this module imports numba, so strategies import it, and their kernels, late.
+"""
+
+from __future__ import annotations
+
+import atexit
+import functools
+import hashlib
+import os
+import sys
+import tempfile
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, Protocol, TypeVar, cast
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+COMPILING = "compiling the search kernels; this happens once, and later runs start at full speed"
+NOT_CACHED = "compiling the search kernels; set NUMBA_CACHE_DIR to a writable folder to keep them"
+CUT_SHORT = "time ran out while compiling; each finished kernel is kept, and one run of 30 s finishes them"
+
+_digests: dict[str, str] = {}
+_leaving = threading.Event()
+
+
+class Waiter(Protocol):
+    """The part of a `Search` that waits for the compiler."""
+
+    def done(self) -> bool: ...
+
+    def note(self, text: str) -> None: ...
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first call. There is no check of array bounds, nor of division by zero."""
+    return _jit(function)
+
+
+def lean_kernel(function: Function) -> Function:
+    """A kernel that neither makes nor returns arrays, so it counts no references: quicker to build and call."""
+    return _jit(function, _nrt=False)
+
+
+def ready(search: Waiter, warm_up: Callable[[], object]) -> bool:
+    """Load or compile the kernels that `warm_up` calls; false if the search ends first.
+
+    `warm_up` is a module's function, and is run once in each process. Each kernel is stored as soon as it is
+    built, so a series of short runs gets through them all.
+    """
+    compiler = _compiler(warm_up)
+    while compiler.is_alive() and not compiler.compiling.wait(0.005):
+        if search.done():
+            return False
+    if compiler.is_alive():
+        search.note(COMPILING if _cache_folder() else NOT_CACHED)
+    while compiler.is_alive():
+        if search.done():
+            search.note(CUT_SHORT if _cache_folder() else NOT_CACHED)
+            return False
+        compiler.join(0.02)
+    if compiler.failure:
+        raise compiler.failure
+    return True
+
+
+class _Compiler(threading.Thread, event.Listener):  # type: ignore[misc]
+    """A thread, because the compiler cannot be given a deadline."""
+
+    def __init__(self, warm_up: Callable[[], object]) -> None:
+        super().__init__(daemon=True)
+        self.warm_up = warm_up
+        self.compiling = threading.Event()
+        self.failure: BaseException | None = None
+
+    def run(self) -> None:
+        try:
+            with event.install_listener("numba:run_pass", self):
+                self.warm_up()
+        except BaseException as failure:
+            self.failure = failure
+
+    def on_start(self, _: object) -> None:
+        if threading.current_thread() is self:
+            self.compiling.set()
+            if _leaving.is_set():
+                raise SystemExit
+
+    def on_end(self, _: object) -> None:
+        pass
+
+    def leave(self) -> None:
+        """End between two compiler passes: an interpreter that exits under LLVM can crash."""
+        _leaving.set()
+        self.join()
+
+
+@functools.cache
+def _compiler(warm_up: Callable[[], object]) -> _Compiler:
+    compiler = _Compiler(warm_up)
+    compiler.start()
+    atexit.register(compiler.leave)
+    return compiler
+
+
+def _jit(function: Function, **options: bool) -> Function:
+    folder, before = _cache_folder(), numba.config.CACHE_DIR
+    # numba reads its folder when a function is decorated, and the user's own functions must keep theirs.
+    numba.config.CACHE_DIR = str(folder / _digest(function)) if folder else before
+    try:
+        jit = numba.njit(
+            cache=bool(folder), nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
+        )
+        return cast(Function, jit(function))
+    finally:
+        numba.config.CACHE_DIR = before
+
+
+def _digest(function: Callable[..., Any]) -> str:
+    """Names the function's source and that of every kernel it imports, whose changes numba does not notice."""
+    if function.__module__ not in _digests:
+        imported = {
+            value.py_func.__module__
+            for value in function.__globals__.values()
+            if isinstance(value, numba.core.dispatcher.Dispatcher)
+        }
+        source = Path(function.__code__.co_filename)
+        text = source.read_bytes() if source.is_file() else b""
+        text += "".join(_digests.get(module, "") for module in sorted(imported)).encode()
+        _digests[function.__module__] = hashlib.sha256(text).hexdigest()[:16]
+    return _digests[function.__module__]
+
+
+@functools.cache
+def _cache_folder() -> Path | None:
+    """The user's own folder. Never a shared one: numba unpickles what it finds there."""
+    home = Path(os.path.expanduser("~"))
+    usual = {
+        "win32": os.environ.get("LOCALAPPDATA") or home / "AppData" / "Local",
+        "darwin": home / "Library" / "Caches",
+    }.get(sys.platform, os.environ.get("XDG_CACHE_HOME") or home / ".cache")
+    folder = Path(os.environ.get("NUMBA_CACHE_DIR") or usual) / "lotsmith" / "kernels"
+    if folder.parts[0] == "~":
+        return None
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return None
+    return folder
