@@ -1,0 +1,78 @@
+"""Load against capacity, for the constraints that have the shape of a capacity."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from ..dsl.arrays import Floats
+from ..dsl.index import Index
+from ..dsl.problem import Block, Problem
+from .grid import tidy
+
+
+@dataclass(frozen=True, eq=False)
+class Load:
+    name: str
+    description: str | None
+    index: Index
+    capacity: Floats  # With whatever the plan adds to it, such as overtime.
+    uses: dict[str, Floats]  # By variable.
+
+    @property
+    def used(self) -> Floats:
+        return tidy(np.sum(list(self.uses.values()), axis=0))
+
+
+def loads(problem: Problem, x: Floats) -> list[Load]:
+    blocks = Counter(block.name for block in problem.constraints)
+    found = (_load(problem, block, x) for block in problem.constraints if blocks[block.name] == 1)
+    return [load for load in found if load]
+
+
+def _load(problem: Problem, block: Block, x: Floats) -> Load | None:
+    """A capacity holds a weighted sum of quantities that are never negative under a positive figure."""
+    program = problem.program
+    lower, upper = program.row_lower[block.span], program.row_upper[block.span]
+    if np.isfinite(upper).all() and (lower < upper).all():
+        sign, limit = 1.0, upper
+    elif np.isfinite(lower).all() and np.isinf(upper).all():
+        sign, limit = -1.0, -lower
+    else:
+        return None
+    if (limit < 0).any() or not (limit > 0).any():
+        return None
+    rows = sign * program.matrix[block.span]
+    if (program.lower[rows.indices] < 0).any() or _only_logic(problem, rows, limit):
+        return None
+    uses, capacity, pooled = {}, limit.copy(), False
+    for columns in problem.column_blocks:
+        terms = rows[:, columns.span]
+        if not terms.nnz:
+            continue
+        if columns.name in problem.tasks or terms.data.min() < 0 < terms.data.max():
+            return None
+        if terms.data[0] < 0:
+            capacity -= terms @ x[columns.span]
+        else:
+            uses[columns.name] = tidy(terms @ x[columns.span])
+            pooled |= len(columns.index.axes) > len(block.index.axes)
+    if not uses or not (pooled or _is_parameter(problem, block.index, limit)):
+        return None
+    return Load(block.name, block.description, block.index, tidy(capacity), uses)
+
+
+def _only_logic(problem: Problem, rows: sparse.csr_array, limit: Floats) -> bool:
+    """Rows such as "at most one of these" say nothing about load."""
+    return bool(problem.program.integer[rows.indices].all() and limit.max() <= 1)
+
+
+def _is_parameter(problem: Problem, index: Index, limit: Floats) -> bool:
+    """Whether the limits are data over the horizon, as the capacity of a model with one item is."""
+    return index.names == (problem.horizon,) and any(
+        table.index.names == index.names and np.array_equal(table.values, limit)
+        for table in problem.parameters.values()
+    )
