@@ -1,0 +1,1 @@
+"""Binding data to a model's sets and parameters."""

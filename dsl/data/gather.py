@@ -1,0 +1,205 @@
+"""Sets that the data leaves out, gathered from the keys of the data that use them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Ints
+from ..errors import DataError
+from ..index import Axis, Index, Label
+from ..inputs import Input
+from .align import key_codes
+from .dates import moment, time_orders
+from .entry import Entry, depth, opened
+from .labels import Unfit, as_label, describe, find, identity, not_in
+from .sets import as_records, first_outsider
+from .source import Column, Records, Trail
+
+_TOTALS = {"total", "totals", "grand total", "subtotal", "sum", "soma", "summe", "gesamt", "totale"}
+
+
+@dataclass(frozen=True, eq=False)
+class _Mention:
+    """Labels that stand together in one entry, and a way to the place of each."""
+
+    entry: Entry
+    labels: Sequence[Any]
+    place: Callable[[Any], str]
+
+
+def gathered_axis(wanted: Input, entries: Sequence[Entry], inputs: Mapping[str, Input]) -> Axis:
+    found: dict[object, Label] = {}
+    met: set[object] = set()
+    for mention in (each for entry in entries for each in _mentions(entry, wanted.name, inputs)):
+        for cell in mention.labels:
+            try:
+                if isinstance(cell, str | int) and cell in met:
+                    continue
+                label = _member(cell, mention.entry, wanted)
+            except Unfit as unfit:
+                raise mention.entry.error(unfit, mention.place(cell)) from None
+            met.add(label)
+            when = moment(label) if wanted.kind == "horizon" and isinstance(label, str) else None
+            found.setdefault(when if when and when[0] != "number" else identity(label), label)
+    if not found:
+        help = f"list its members, as in `{wanted.name}: [a, b, c]`, or count them, as in `{wanted.name}: 3`"
+        raise _missing(wanted, entries, help)
+    labels = list(found.values())
+    if wanted.kind == "horizon":
+        labels, *others = time_orders(labels)
+        if others:
+            starts = " or ".join(", ".join(map(str, order[:4])) for order in (labels, others[0]))
+            message = f"the order of `{wanted.name}` is not clear: it may run {starts}"
+            help = f"list `{wanted.name}` in order, or write dates as in 2026-04-03"
+            raise DataError(message, entries[0].source.name, help)
+    return Axis(wanted.name, tuple(labels))
+
+
+def gathered_tuples(
+    wanted: Input, within: Sequence[Index], entries: Sequence[Entry], inputs: Mapping[str, Input]
+) -> Index:
+    axes = tuple(axis for factor in within for axis in factor.axes)
+    parts: list[Sequence[Ints]] = []
+    for entry in entries:
+        for start, (name, _) in _factors(entry.input, inputs).items():
+            if name == wanted.name:
+                parts.append(_tuples_in(entry, start, axes, inputs))
+                if outsider := first_outsider(parts[-1], within, wanted.domain):
+                    raise entry.error(Unfit(outsider[1]))
+    if not any(len(part[0]) for part in parts):
+        example = f"[[{', '.join(wanted.axes)}], ...]" if len(axes) > 1 else "[a, b]"
+        raise _missing(wanted, entries, f"list its members, as in `{wanted.name}: {example}`")
+    codes = [np.concatenate(columns).astype(np.int32) for columns in zip(*parts, strict=True)]
+    first = np.sort(np.unique(Index(axes).find(codes), return_index=True)[1])
+    return Index(axes, tuple(column[first] for column in codes))
+
+
+def _missing(wanted: Input, entries: Sequence[Entry], help: str) -> DataError:
+    place = entries[0].source.name if entries else None
+    return DataError(f"the set `{wanted.name}` is missing, and no data names its members", place, help)
+
+
+def _member(cell: object, entry: Entry, wanted: Input) -> Label:
+    label = as_label(cell)
+    if isinstance(entry.value, Records) and str(label).casefold().rstrip(":") in _TOTALS:
+        help = f"remove the totals; if it is a member, list `{wanted.name}` in a table of its own"
+        raise Unfit(f"{describe(label)} looks like a total, not a member of `{wanted.name}`", help)
+    return label
+
+
+def _factors(wanted: Input, inputs: Mapping[str, Input]) -> dict[int, tuple[str | None, int]]:
+    """The name and width of each set of a domain, by the subscript at which it starts."""
+    widths = [
+        1 if name is None or name in wanted.axes else len(inputs[name].axes) if name in inputs else 0
+        for name in wanted.domain
+    ]
+    found, start = {}, 0
+    for name, width in zip(wanted.domain, widths, strict=True):
+        # Computed sets share the subscripts that are left over.
+        width = width or max((len(wanted.axes) - sum(widths)) // widths.count(0), 1)
+        found[start] = (name, width)
+        start += width
+    return found
+
+
+def _mentions(entry: Entry, name: str, inputs: Mapping[str, Input]) -> Iterator[_Mention]:
+    wanted = entry.input
+    subscripts = [at for at, axis in enumerate(wanted.axes) if axis == name]
+    values = wanted.member_of == name or (
+        wanted.member_of in inputs and inputs[wanted.member_of].axes == (name,)
+    )
+    if not subscripts and not values:
+        return
+    records = as_records(entry, len(wanted.axes)) if wanted.kind == "within" else entry.value
+    if isinstance(records, Records):
+        for at in subscripts:
+            if column := records.keys[at]:
+                yield _in_column(entry, records, column, at)
+        if values and isinstance(records.values, Column):
+            yield _in_column(entry, records, records.values, None)
+    elif values or not isinstance(records, np.ndarray):
+        last = len(wanted.axes) + 1 if values else max(subscripts) + 1
+        for trail, keys, node in _walk(entry, last, inputs):
+            yield from _in_node(entry, trail, len(keys), node, subscripts, values)
+
+
+def _in_column(entry: Entry, records: Records, column: Column, subscript: int | None) -> _Mention:
+    def place(label: object) -> str:
+        cells = [column.labels[code] for code in column.codes.tolist()]
+        return records.cell(next((row for row, cell in enumerate(cells) if cell is label), 0), subscript)
+
+    return _Mention(
+        entry, [each for each in column.used() if each is not None or subscript is not None], place
+    )
+
+
+def _in_node(
+    entry: Entry, trail: Trail, settled: int, node: Any, subscripts: list[int], values: bool
+) -> Iterator[_Mention]:
+    if isinstance(node, dict) and node:
+        if isinstance(next(iter(node)), tuple):
+            keys = [key for key in node if isinstance(key, tuple)]
+            labels = [key[at - settled] for key in keys for at in subscripts if 0 <= at - settled < len(key)]
+            yield _Mention(entry, labels, lambda label: entry.place(trail))
+        elif settled in subscripts:
+            yield _Mention(entry, list(node), lambda label: entry.place((*trail, label)))
+    elif values and node is not None and not isinstance(node, list | dict):
+        yield _Mention(entry, [node], lambda label: entry.place(trail))
+
+
+_BY_POSITION = object()
+
+
+def _walk(entry: Entry, last: int, inputs: Mapping[str, Input]) -> Iterator[tuple[Trail, Trail, Any]]:
+    """In written order, each node with fewer than `last` subscripts settled: its trail, those keys, and it."""
+    factors, count = _factors(entry.input, inputs), len(entry.input.axes)
+
+    def visit(trail: Trail, keys: Trail, node: Any) -> Iterator[tuple[Trail, Trail, Any]]:
+        node = opened(node)
+        yield trail, keys, node
+        if len(keys) + 1 >= last:
+            return
+        if isinstance(node, dict):
+            for key, child in node.items():
+                below = keys + (key if isinstance(key, tuple) and key else (key,))
+                if len(below) < last:
+                    yield from visit((*trail, key), below, child)
+        elif isinstance(node, list):
+            width = factors.get(len(keys), (None, 1))[1] if depth(node) < count - len(keys) else 1
+            if len(keys) + width < last:
+                for at, child in enumerate(node):
+                    yield from visit((*trail, at), keys + (_BY_POSITION,) * width, child)
+
+    return visit((), (), entry.value)
+
+
+def _tuples_in(entry: Entry, start: int, axes: Sequence[Axis], inputs: Mapping[str, Input]) -> list[Ints]:
+    """The codes of the tuples that an entry's keys name, from the subscript `start` on."""
+    end = start + len(axes)
+    records = as_records(entry, len(entry.input.axes)) if entry.input.kind == "within" else entry.value
+    if isinstance(records, Records):
+        if None in records.keys[start:end]:
+            return [np.zeros(0, dtype=np.int32) for _ in axes]
+        own = Records(
+            records.keys[start:end], None, records.place, lambda row, at: records.cell(row, start + (at or 0))
+        )
+        rows = records.filled() if records.wide else slice(None)
+        return [column[rows] for column in key_codes(entry, own, axes) if column is not None]
+    nodes = (
+        []
+        if isinstance(records, np.ndarray)
+        else _walk(entry, max(end + 1, len(entry.input.axes) + 1), inputs)
+    )
+    trails = {keys[start:end]: trail for trail, keys, _ in nodes if len(keys) >= end}
+    tuples = [key for key in trails if _BY_POSITION not in key]
+    columns = []
+    for at, axis in enumerate(axes):
+        columns.append(find(axis, [key[at] for key in tuples]))
+        if len(unknown := np.flatnonzero(columns[-1] < 0)):
+            key = tuples[unknown[0]]
+            raise entry.error(not_in(axis, key[at]), entry.place(trails[key]))
+    return columns

@@ -1,0 +1,1 @@
+"""Data files as users save them."""
