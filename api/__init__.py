@@ -1,0 +1,1 @@
+"""Lotsmith: a modelling language for lot sizing and scheduling."""

@@ -1,0 +1,1 @@
+"""Solvers, and the files that other solvers read."""

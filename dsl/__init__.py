@@ -1,0 +1,1 @@
+"""Parse, check, bind, compile and verify models."""

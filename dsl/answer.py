@@ -1,0 +1,55 @@
+"""How a run ended: what the result document, the terminal and the reports are made from."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+from .arrays import Floats
+from .problem import Problem
+
+Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unbounded", "no_solution"]
+StoppedBy: TypeAlias = Literal["proof", "time_limit", "finished", "interrupt", "failure"]
+
+
+@dataclass(frozen=True)
+class Contribution:
+    """What one strategy or agent did."""
+
+    batches: int = 0
+    plans: int = 0
+    improvements: int = 0
+    seconds: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """A verified plan, if there is one, and the story of the run. Objectives are in the model's own sense."""
+
+    problem: Problem
+    solver: str
+    strategy: str
+    seed: int
+    status: Status
+    stopped_by: StoppedBy
+    x: Floats | None
+    objective: float | None
+    bound: float | None
+    seconds: float
+    history: tuple[tuple[float, float, str], ...] = ()  # Seconds, objective, who found it.
+    bounds: tuple[tuple[float, float], ...] = ()  # Seconds, bound.
+    agents: Mapping[str, Contribution] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+    @property
+    def gap(self) -> float | None:
+        if self.objective is None or self.bound is None:
+            return None
+        return relative_gap(self.objective, self.bound)
+
+
+def relative_gap(objective: float, bound: float) -> float:
+    """The distance to the bound as a share of the objective; rounding noise counts as none."""
+    distance = abs(objective - bound)
+    return 0.0 if distance <= 1e-9 * max(1.0, abs(objective)) else distance / max(abs(objective), 1e-9)

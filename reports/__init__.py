@@ -1,0 +1,1 @@
+"""Results and formulations for people to read."""

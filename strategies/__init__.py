@@ -1,0 +1,1 @@
+"""Ways to solve a problem that know no model and no solver."""
