@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import re
+from collections import Counter
 from collections.abc import Callable
 
 from ..dsl.data.labels import describe, from_text
@@ -62,8 +63,7 @@ def _object_reader(text: str, name: str, data: bool) -> Callable[[list[tuple[str
     def read(pairs: list[tuple[str, object]]) -> object:
         found = {from_text(key): value for key, value in pairs} if data else dict(pairs)
         if len(found) < len(pairs):
-            keys = sorted(key for key, _ in pairs)
-            twice = next(key for key, following in zip(keys, keys[1:], strict=False) if key == following)
+            twice = Counter(key for key, _ in pairs).most_common(1)[0][0]
             try:  # JSON is also YAML, whose parser knows the line.
                 parse_yaml(text.replace("\t", " "), name, str)
             except DataError as error:

@@ -34,7 +34,9 @@ class _Mention:
 def gathered_axis(wanted: Input, entries: Sequence[Entry], inputs: Mapping[str, Input]) -> Axis:
     found: dict[object, Label] = {}
     met: set[object] = set()
+    from_tables = True
     for mention in (each for entry in entries for each in _mentions(entry, wanted.name, inputs)):
+        from_tables &= isinstance(mention.entry.value, Records)
         for cell in mention.labels:
             try:
                 if isinstance(cell, str | int) and cell in met:
@@ -56,6 +58,11 @@ def gathered_axis(wanted: Input, entries: Sequence[Entry], inputs: Mapping[str, 
             message = f"the order of `{wanted.name}` is not clear: it may run {starts}"
             help = f"list `{wanted.name}` in order, or write dates as in 2026-04-03"
             raise DataError(message, entries[0].source.name, help)
+    elif all(isinstance(label, int) for label in labels):
+        # `k+1` moves by position, so numbered steps must not take their order from a table's rows.
+        ordered = sorted(labels)
+        if from_tables or int(ordered[-1]) - int(ordered[0]) == len(labels) - 1:
+            labels = ordered
     return Axis(wanted.name, tuple(labels))
 
 
@@ -155,7 +162,7 @@ _BY_POSITION = object()
 
 
 def _walk(entry: Entry, last: int, inputs: Mapping[str, Input]) -> Iterator[tuple[Trail, Trail, Any]]:
-    """In written order, each node with fewer than `last` subscripts settled: its trail, those keys, and it."""
+    """The trail, the keys so far and the node, for each node with fewer than `last` subscripts settled."""
     factors, count = _factors(entry.input, inputs), len(entry.input.axes)
 
     def visit(trail: Trail, keys: Trail, node: Any) -> Iterator[tuple[Trail, Trail, Any]]:

@@ -19,7 +19,11 @@ from .frames import from_pandas, is_pandas
 from .gather import gathered_axis, gathered_tuples
 from .labels import Unfit, describe
 from .sets import listed_axis, listed_tuples
-from .source import Source
+from .source import Records, Source
+
+
+def _is_implied(value: object) -> bool:
+    return isinstance(value, Records) and value.implied
 
 
 class Given:
@@ -32,7 +36,8 @@ class Given:
         self._asked: dict[str, tuple[Sequence[Index], Index, Axis | None]] = {}
         for source in sources:
             for name, value in source.values.items():
-                self._entries[name] = self._entry(source, name, value)
+                if not (_is_implied(value) and name in self and not _is_implied(self._entries[name].value)):
+                    self._entries[name] = self._entry(source, name, value)
 
     def __contains__(self, name: str) -> bool:
         return name in self._entries

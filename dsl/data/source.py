@@ -66,6 +66,7 @@ class Records:
     place: str
     cell: Callable[[int, int | None], str]
     wide: bool = False  # Every pair of row and column is there, so an empty cell says nothing of its key.
+    implied: bool = False  # A set that a table of parameters lists in passing, which overrides no other list.
 
     def filled(self) -> Bools:
         if isinstance(self.values, Column):
