@@ -1,0 +1,62 @@
+"""From a candidate to a verified plan: round, complete, and re-solve the continuous part if need be."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from ..dsl.arrays import Floats
+from ..dsl.problem import Problem
+from ..dsl.program import Program
+from ..dsl.verify import is_feasible
+
+
+def verified(
+    problem: Problem, candidate: Floats, solve: Callable[[Program], Floats | None] | None = None
+) -> Floats | None:
+    """Values that satisfy the whole model and keep the candidate's integers and order of tasks, or None."""
+    program = problem.program
+    x = np.asarray(candidate, dtype=np.float64)
+    if x.ndim != 1 or len(x) < program.columns:
+        raise ValueError(f"a plan has a value for each of {program.columns} columns, not the shape {x.shape}")
+    x = x[: program.columns]
+    x = np.where(program.integer, np.rint(x), x) + 0.0  # Adding zero turns -0.0 into 0.0.
+    if problem.maxima:
+        x = problem.completed(x)
+    if np.isfinite(x).all() and is_feasible(problem, x):
+        return x
+    inside = (x >= program.lower - 1e-6) & (x <= program.upper + 1e-6) & np.isfinite(x)
+    if solve is None or program.integer.all() or not inside[program.integer].all():
+        return None
+    resolved = solve(_continuous_part(program, x))
+    return None if resolved is None else verified(problem, resolved)
+
+
+def _continuous_part(program: Program, x: Floats) -> Program:
+    fixed = replace(
+        program,
+        lower=np.where(program.integer, x, program.lower),
+        upper=np.where(program.integer, x, program.upper),
+        integer=np.zeros(program.columns, dtype=bool),
+        no_overlaps=None,
+    )
+    tasks = program.no_overlaps
+    if tasks is None:
+        return fixed
+    group = np.repeat(np.arange(len(tasks)), np.diff(tasks.offsets))
+    order = np.lexsort((x[tasks.columns] + tasks.durations / 2, group))
+    order = order[tasks.durations[order] > 0]
+    neighbours = group[order[:-1]] == group[order[1:]]
+    before, after = order[:-1][neighbours], order[1:][neighbours]
+    unit = sparse.eye_array(program.columns, format="csr")
+    matrix = sparse.vstack([program.matrix, unit[tasks.columns[after]] - unit[tasks.columns[before]]], "csr")
+    matrix.sort_indices()
+    return replace(
+        fixed,
+        matrix=matrix,
+        row_lower=np.concatenate([program.row_lower, tasks.durations[before]]),
+        row_upper=np.concatenate([program.row_upper, np.full(len(before), np.inf)]),
+    )

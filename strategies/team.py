@@ -1,0 +1,135 @@
+"""The asynchronous team: every worker runs the agents in turn on its replica of a shared memory."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from ..dsl.errors import Error, UsageError
+from .memory import Destruction, Member, Memory, Selection
+from .plan import Plan, improves
+from .plugins import describe
+from .registry import Stage, Strategy
+from .search import Search
+
+TURNS = 4  # Of each agent that would run for ever, over the team's time.
+SHORTEST_TURN, LONGEST_TURN = 0.5, 30.0
+
+
+def team(
+    search: Search,
+    *agents: Strategy,
+    start: Strategy | Sequence[Strategy] = (),
+    size: int = 10,
+    selection: Selection = "tournament",
+    destruction: Destruction = "D1",
+) -> None:
+    """Agents that improve a shared memory of solutions, on every worker, with no coordinator.
+
+    The agents in `start` run first, until the memory is full. `iterations` counts the turns of the others,
+    over all workers.
+    """
+    if size < 1:
+        raise UsageError(f"`size` of `team` must be 1 or more, not {size}")
+    agents = agents or ("fix_and_optimize", "tabu")
+    starters = list(start) if isinstance(start, list | tuple) else [start]
+    workers, turns = search.workers, search.iterations
+    turn = min(max(search.remaining() * workers / (TURNS * len(agents)), SHORTEST_TURN), LONGEST_TURN)
+
+    def work(search: Search, number: int) -> None:
+        exchange = partial(_exchange, search, f"team {search._scopes[-1]}") if workers > 1 else None
+        memory = Memory(size, selection, destruction, int(search.rng.integers(2**31)), exchange)
+        everyone = _enlist(search, memory, [*starters, *agents], turn)
+        first, rest = everyone[: len(starters)], everyone[len(starters) :]
+        _take_turns(search, first, number, 2 * size * len(first), until_full=memory)
+        _take_turns(search, rest, number, None if turns is None else len(range(number, turns, workers)))
+
+    search.parallel(work)
+
+
+@dataclass(eq=False)
+class _Agent:
+    stage: Stage
+    search: Search
+    memory: Memory
+    seconds: float
+
+    def take_turn(self, deadline: float) -> bool:
+        """Run once, from a member of the memory; false if the agent has retired."""
+        search, memory = self.search, self.memory
+        session, branch = search._session, search._branches[-1]
+        tally = session.tallies[search.name]
+        tally.batches += 1
+        added, plans = memory.added, tally.plans
+        branch.plan, branch.draw = None, self.draw
+        search._deadline = min(deadline, time.monotonic() + self.seconds)
+        outer = session.charge(tally)
+        try:
+            if self.stage.function:
+                self.stage.function(search)
+            else:
+                search._perform(self.stage)
+        except Error:
+            raise
+        except Exception as failure:
+            session.note(f"the agent `{search.name}` failed and was left out: {describe(failure)}", True)
+            return False
+        finally:
+            session.charge(outer)
+        if Memory in search.state:
+            tally.plans = max(tally.plans, plans + memory.added - added)
+        elif branch.plan is not None:
+            memory.add(branch.plan, branch.plan.cost)
+        return search._scopes[-1] not in session.stopped
+
+    def draw(self) -> Plan | None:
+        """A plan from the memory, which first gets the best plan if that was found outside it."""
+        best = self.search._session.standing.best
+        held = next((m.solution for m in self.memory.members if isinstance(m.solution, Plan)), None)
+        if best is not None and improves(best.cost, held):
+            self.memory.add(best, best.cost)
+        member = self.memory.select(Plan)
+        return member.solution if member else best
+
+
+def _enlist(search: Search, memory: Memory, strategies: Sequence[Strategy], turn: float) -> list[_Agent]:
+    stages = [search._session.brief.registry.bind(strategy, search.problem) for strategy in strategies]
+    agents = []
+    for stage in stages:
+        own = search.branch(None)._within(None)
+        name = stage.text.partition("(")[0]
+        namesakes = {other.text for other in stages if other.text.partition("(")[0] == name}
+        own.name = name if len(namesakes) == 1 and stage.function else stage.text
+        own.state, own.iterations, own.later_stages = {}, stage.iterations, 0
+        own._memory, own._agent = memory, True
+        # A turn that is counted in iterations has no clock of its own, so that it repeats exactly.
+        agents.append(
+            _Agent(stage, own, memory, stage.seconds or (float("inf") if stage.iterations else turn))
+        )
+    return agents
+
+
+def _take_turns(
+    search: Search, agents: list[_Agent], first: int, turns: int | None, until_full: Memory | None = None
+) -> None:
+    """In rotation, each worker beginning with a different agent."""
+    position, taken = first, 0
+    while agents and taken != turns and not search.done():
+        if until_full is not None and len(until_full) >= until_full.size:
+            return
+        position %= len(agents)
+        agent = agents[position]
+        agent.memory.keep_in_step()
+        if agent.take_turn(search._deadline):
+            position += 1
+        else:
+            del agents[position]
+        taken += 1
+
+
+def _exchange(search: Search, topic: str, members: list[Member]) -> list[Member]:
+    if members:
+        search.post(topic, members)
+    return [member for batch in search.collect(topic) for member in batch]
