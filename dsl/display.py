@@ -1,24 +1,8 @@
-"""Numbers and users' text as people should see them."""
+"""Numbers as people should see them."""
 
 from __future__ import annotations
 
 import math
-import unicodedata
-
-# Controls, line separators and lone surrogates, and the marks that reorder the text around them.
-_UNSAFE = {"Cc", "Cs", "Zl", "Zp"}
-_REORDERING = set("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
-
-
-def harmless(text: object) -> str:
-    """One line in which whatever would steer a terminal is spelt out, as in `\\x1b`."""
-    text = str(text)
-    if text.isprintable():
-        return text
-    return "".join(
-        ascii(char)[1:-1] if unicodedata.category(char) in _UNSAFE or char in _REORDERING else char
-        for char in text
-    )
 
 
 def figure(value: float, grouped: bool = False) -> str:

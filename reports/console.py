@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Sequence
 from typing import TextIO, TypeAlias
 
-Span: TypeAlias = tuple[str, str]  # Harmless text, and a style by rich's name.
+Span: TypeAlias = tuple[str, str]  # Printable text, and a style by rich's name.
 Line: TypeAlias = list[Span]
 
 GUTTER = 2

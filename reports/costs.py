@@ -10,6 +10,7 @@ from scipy import sparse
 from ..dsl.arrays import Floats, Matrix
 from ..dsl.display import figure
 from ..dsl.problem import Problem
+from .grid import Quantity, expressions, variables
 
 _EXACT = 1e-9
 
@@ -22,7 +23,7 @@ class Part:
 
 
 def cost_split(problem: Problem, x: Floats) -> list[Part]:
-    """The `let`s that the objective is made of, and what is left of it by variable."""
+    """The `let`s that the objective is made of, and what is left by variable; or none, if it is one piece."""
     cost = problem.sign * problem.program.cost
     constant = problem.sign * problem.program.constant
     rest = cost.copy()
@@ -49,20 +50,22 @@ def cost_split(problem: Problem, x: Floats) -> list[Part]:
     if abs(constant) > _EXACT * max(1.0, scale):
         values["constant"] = values.get("constant", 0.0) + constant
     values = {name: round(value, 9) for name, value in values.items()}
+    if len(values) < 2:
+        return []
     whole = sum(values.values())
     alike = whole != 0 and all(value * whole >= 0 for value in values.values())
     return [Part(name, value, value / whole if alike else None) for name, value in values.items()]
 
 
-def other_figures(problem: Problem, x: Floats, parts: list[Part]) -> dict[str, float]:
-    """The scalar `let`s that the split does not already show."""
-    shown = {part.name: part.value for part in parts}
-    values = {
-        name: round(float((let.matrix @ x + let.constants)[0]), 9)
-        for name, let in problem.expressions.items()
-        if not let.index.axes
-    }
-    return {name: value for name, value in values.items() if name not in shown}
+def other_figures(problem: Problem, x: Floats, parts: list[Part]) -> list[Quantity]:
+    """The scalar `let`s and variables that the split does not already show."""
+    shown = {(part.name, part.value) for part in parts}
+    scalars = [each for each in [*expressions(problem, x), *variables(problem, x)] if not each.index.axes]
+    return [
+        each
+        for each in scalars
+        if not any(name == each.name and np.isclose(abs(value), abs(each.values[0])) for name, value in shown)
+    ]
 
 
 def _weights(cost: Floats, totals: dict[str, Matrix]) -> dict[str, float]:

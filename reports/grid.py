@@ -34,7 +34,7 @@ class Quantity:
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """A quantity with one set across the top (or its own name, if none suits) and the others down the side."""
+    """A quantity with one set across the top (or its name, if none suits) and the others at the side."""
 
     quantity: Quantity
     side: tuple[str, ...]
@@ -70,11 +70,10 @@ def variables(problem: Problem, x: Floats) -> list[Quantity]:
     ]
 
 
-def indexed_expressions(problem: Problem, x: Floats) -> list[Quantity]:
+def expressions(problem: Problem, x: Floats) -> list[Quantity]:
     return [
         Quantity(name, let.description, let.index, tidy(let.matrix @ x + let.constants))
         for name, let in problem.expressions.items()
-        if let.index.axes
     ]
 
 
@@ -86,16 +85,19 @@ def labels_at(index: Index, positions: Ints) -> list[list[Label]]:
     ]
 
 
+def fresh(name: str, taken: set[str], longest: int = 100) -> str:
+    """A name that is not taken in any letter case, such as `Items_2`. It is then taken too."""
+    chosen, count = name[:longest], 1
+    while chosen.casefold() in taken:
+        count += 1
+        chosen = f"{name[: longest - len(str(count)) - 1]}_{count}"
+    taken.add(chosen.casefold())
+    return chosen
+
+
 def headings(names: Iterable[str]) -> list[str]:
-    """Column names that all differ: a set that comes twice is `Items` and `Items_2`."""
-    seen: list[str] = []
-    for name in names:
-        heading, count = name, 1
-        while heading in seen:
-            count += 1
-            heading = f"{name}_{count}"
-        seen.append(heading)
-    return seen
+    taken: set[str] = set()
+    return [fresh(name, taken) for name in names]
 
 
 def grid(quantity: Quantity, horizon: str | None, widest: int | None = None) -> Grid:
@@ -132,7 +134,9 @@ def _top_axis(index: Index, horizon: str | None) -> int | None:
     return None
 
 
-def member_name(index: Index, position: int) -> str:
-    """`rye, Jan`; a bare number is given its set, as in `Machines 3`."""
-    pairs = zip(index.names, index.labels(position), strict=True)
+def member_name(index: Index, position: int, without: int | None = None) -> str:
+    """`rye, Jan`, leaving out one axis if asked. A bare number is given its set, as in `Machines 3`."""
+    pairs = [
+        pair for k, pair in enumerate(zip(index.names, index.labels(position), strict=True)) if k != without
+    ]
     return ", ".join(label if isinstance(label, str) else f"{name} {label}" for name, label in pairs)

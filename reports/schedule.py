@@ -36,7 +36,7 @@ def timelines(problem: Problem, x: Floats) -> list[Timeline]:
             columns = groups.columns[groups.offsets[group] : groups.offsets[group + 1]].tolist()
             bars += [_bar(owners[column], column, x, lanes[-1], family) for column in columns]
         if bars:
-            charts.append(Timeline(family.description or family.name, lanes, bars))
+            charts.append(Timeline(f"Schedule: {family.description or family.name}", lanes, bars))
     grouped = set() if groups is None else set(groups.columns.tolist())
     for name, tasks in problem.tasks.items():
         loose = [
@@ -44,7 +44,8 @@ def timelines(problem: Problem, x: Floats) -> list[Timeline]:
         ]
         if loose:
             bars = [_bar(tasks, column, x, tasks.block.title(column), None) for column in loose]
-            charts.append(Timeline(tasks.block.description or name, [bar.lane for bar in bars], bars))
+            title = f"Schedule: {tasks.block.description or name}"
+            charts.append(Timeline(title, [bar.lane for bar in bars], bars))
     return charts
 
 

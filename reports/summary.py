@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from ..dsl.answer import Answer
+from ..dsl.index import Label
 
 _STOPS = {
     "time_limit": "stopped at the time limit",
@@ -44,7 +45,7 @@ def advice(answer: Answer) -> str | None:
     return {
         "infeasible": "`lotsmith explain` with the same model and data names the constraints that conflict",
         "unbounded": "`lotsmith explain` with the same model and data names the variables that run away",
-        "no_solution": "try a longer --time-limit or another --strategy; `lotsmith explain` looks for a conflict",
+        "no_solution": "try a longer --time-limit or another --strategy, or `lotsmith explain`",
     }.get(answer.status)
 
 
@@ -54,6 +55,23 @@ def percent(share: float, decimals: int = 1) -> str:
     if 0 < 100 * share < least / 2:
         return f"<{least:g}%"
     return f"{100 * share + 0.0:,.{decimals}f}%" if share else "0%"
+
+
+def facts(answer: Answer) -> list[tuple[str, Label | None]]:
+    """The head of the result document, under the same names."""
+    return [
+        ("model", answer.problem.name),
+        ("status", answer.status),
+        ("stopped_by", answer.stopped_by),
+        ("objective", answer.objective),
+        ("bound", answer.bound),
+        ("gap", answer.gap),
+        ("seconds", round(answer.seconds, 3)),
+        ("solver", answer.solver),
+        ("strategy", answer.strategy),
+        ("seed", answer.seed),
+        *(("note", note) for note in answer.notes),
+    ]
 
 
 def finders(answer: Answer) -> list[Finder]:

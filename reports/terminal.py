@@ -11,7 +11,8 @@ import numpy as np
 
 from ..dsl.answer import Answer
 from ..dsl.arrays import Floats
-from ..dsl.display import counted, figure, harmless
+from ..dsl.display import counted, figure
+from ..dsl.errors import printable
 from ..dsl.problem import Problem
 from .console import GUTTER, Line, Span, aligned, width, write
 from .costs import cost_split, other_figures
@@ -39,7 +40,7 @@ def show(answer: Answer, stream: TextIO) -> None:
     lines = [line for section in sections for line in [[], *section]][1:]
     if terminal and len(lines) >= size.lines and answer.objective is not None:
         # The headline has scrolled out of sight.
-        cost = f": {harmless(answer.problem.objective)} {figure(answer.objective)}"
+        cost = f": {printable(answer.problem.objective)} {figure(answer.objective)}"
         gap = f", gap {percent(answer.gap, 2)}" if answer.gap else ""
         lines += [[], [_status(answer), (cost + gap, "bold")]]
     write(lines, stream)
@@ -53,14 +54,14 @@ def _headline(answer: Answer) -> list[Line]:
     problem = answer.problem
     facts: list[tuple[str, Line]] = [("status", [_status(answer), (f" ({verdict(answer)})", "dim")])]
     if answer.objective is not None:
-        facts.append((harmless(problem.objective), [(figure(answer.objective), "bold")]))
+        facts.append((printable(problem.objective), [(figure(answer.objective), "bold")]))
     if answer.bound is not None:
         facts.append(("bound", [(figure(answer.bound), "")]))
     if answer.gap is not None:
         facts.append(("gap", [(percent(answer.gap, 2), "")]))
-    how = harmless(f" ({' '.join(answer.strategy.split())} on {answer.solver}, seed {answer.seed})")
+    how = printable(f" ({' '.join(answer.strategy.split())} on {answer.solver}, seed {answer.seed})")
     facts.append(("time", [(f"{answer.seconds:.2f} s", ""), (how, "dim")]))
-    facts += [("note", [(harmless(note), "yellow")]) for note in answer.notes]
+    facts += [("note", [(printable(note), "yellow")]) for note in answer.notes]
     if hint := advice(answer):
         facts.append(("help", [(hint, "cyan")]))
     room = max(width(name) for name, _ in facts) + GUTTER
@@ -69,26 +70,23 @@ def _headline(answer: Answer) -> list[Line]:
 
 
 def _heading(name: str, description: str | None = None) -> Line:
-    return [(harmless(name), "bold cyan"), (f": {harmless(description)}" if description else "", "dim")]
+    return [(printable(name), "bold cyan"), (f": {printable(description)}" if description else "", "dim")]
 
 
 def _figures(problem: Problem, x: Floats) -> Iterator[list[Line]]:
     parts = cost_split(problem, x)
-    parts = parts if len(parts) > 1 else []
     if parts:
         rows = [
             [
-                (harmless(part.name), ""),
+                (printable(part.name), ""),
                 (figure(part.value), ""),
                 ("" if part.share is None else percent(part.share), "dim"),
             ]
             for part in parts
         ]
         yield [_heading(f"{problem.objective} split"), *aligned(rows, 1)]
-    others = other_figures(problem, x, parts)
-    others |= {each.name: float(each.values[0]) for each in variables(problem, x) if not each.index.axes}
-    if others:
-        rows = [[(harmless(name), ""), (figure(value), "")] for name, value in others.items()]
+    if others := other_figures(problem, x, parts):
+        rows = [[(printable(each.name), ""), (figure(each.values[0]), "")] for each in others]
         yield [_heading("figures"), *aligned(rows, 1)]
 
 
@@ -120,7 +118,7 @@ def _plan(problem: Problem, x: Floats, room: int) -> Iterator[list[Line]]:
             shown.append(quantity)
             yield _table(grid(quantity, problem.horizon), room)
         else:
-            skipped.append(harmless(quantity.name))
+            skipped.append(printable(quantity.name))
     if skipped:
         yield [[(f"--output also saves {', '.join(skipped)}", "dim")]]
 
@@ -154,12 +152,12 @@ def _schedule(timeline: Timeline, room: int) -> list[Line]:
     names = list(lanes)[: _ROWS if len(lanes) <= _ROWS else _FEW]
     margin = max(width(_label(name)) for name in names)
     depth = max(1, _ROWS // len(names))
-    lines, printed = [_heading("schedule", timeline.title)], 0
+    lines, printed = [_heading(timeline.title)], 0
     for name in names:
         label = _label(name)
         wrapped: list[Line] = [[(f"  {label}{' ' * (margin - width(label))}", "bold")]]
         for bar in lanes[name]:
-            task = "" if bar.text == name else f"  {harmless(bar.text)}"
+            task = "" if bar.text == name else f"  {printable(bar.text)}"
             entry = [(task, ""), (f" {figure(bar.start)}-{figure(bar.end)}", "dim")]
             if len(wrapped[-1]) > 1 and sum(width(text) for text, _ in wrapped[-1] + entry) > room:
                 if len(wrapped) == depth:
@@ -178,6 +176,6 @@ def _cut(**hidden: int) -> list[Line]:
 
 def _label(label: object) -> str:
     """A long label loses its middle, since labels tend to differ at either end."""
-    text = harmless(label)
+    text = printable(str(label))
     half = _LABEL // 2 - 2
     return text if len(text) <= _LABEL else f"{text[:half]}...{text[-half:]}"
