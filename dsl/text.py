@@ -33,6 +33,9 @@ def read_text(path: str | Path, encoding: str | None = None, limit: int = MAX_BY
     text = _decode(_read_bytes(Path(path), limit), str(path), encoding)
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\x1a" in text:  # DOS marked the end of a file with Ctrl-Z, and padded it after that.
+        body, _, rest = text.partition("\x1a")
+        text = text if rest.strip("\0\x1a \n") else body
     if "\0" in text:
         place = _line(str(path), text, text.index("\0"))
         raise DataError("this is not plain text: it holds a NUL character", place, "save it as UTF-8 text")

@@ -82,7 +82,8 @@ def _split(text: str, separator: str) -> tuple[list[str], Ints, Ints] | None:
     lead = raw[starts + (raw[starts] == _QUOTE)]
     doubtful = np.flatnonzero((lead <= _QUOTE) | (lead == ord(separator)) | (lead == 0xC2))
     raw[ends] = 0
-    raw[closing] = raw[opening[raw[opening - 1] != _QUOTE]] = 0xFF  # Never in UTF-8. Of `""`, one stays.
+    raw[opening[raw[opening - 1] != _QUOTE]] = 0xFF  # A byte that UTF-8 never has. Of `""`, one stays.
+    raw[closing] = 0xFF
     marked = raw.tobytes().replace(b"\xff", b"") if len(opening) else raw.data
     cells = str(marked, "utf-8").split("\0")
     cells.pop()

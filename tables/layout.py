@@ -15,6 +15,8 @@ from .names import Key, Names, fold, is_note
 
 ACROSS = -1  # Stands for the column of a subscript whose labels are the headings.
 _TITLE_ROWS = 50
+# Headings that mark a long table with columns of its own naming, which must not pass for a wide one.
+_NOT_LABELS = ("", "date", "week", "month", "qty", "quantity", "note", "notes", "comment", "description")
 _NOTE_HELP = "to keep a column, sheet or file of notes, begin its name with #"
 
 
@@ -183,8 +185,8 @@ class _Table:
         across = others[len(missing) - 1 :]
         if not across:
             raise self.unknown(others[0])
-        if blank := [at for at in across if not self.headings[at]]:
-            raise self.unknown(blank[0])
+        if odd := [at for at in across if self.headings[at].casefold() in _NOT_LABELS]:
+            raise self.unknown(odd[0])
         self.others = []
         keys = tuple(ACROSS if key is None else key for key in self.subscripts(subject))
         return [replace(block, keys=keys, values=tuple(across), repeats=len(self.keys) >= len(keys))]
@@ -254,7 +256,7 @@ class _Table:
                 help += "; a cell that holds a comma needs quotes"
             return DataError("this cell has no heading", self.grid.cell(self.first_value(at) or 0, at), help)
         help = did_you_mean(text, self.names.inputs) or (
-            "head each column with the name of a set or parameter, or name a wide table's file or sheet after "
+            "head each column with a set's or parameter's name, or name a wide table's file or sheet after "
             f"its parameter; {_NOTE_HELP}"
         )
         return self.error(at, f"the heading {describe(text)} names no data of the model", help)

@@ -69,7 +69,7 @@ def place_of(
 def key_codes(entry: Entry, records: Records, axes: Sequence[Axis]) -> tuple[Ints | None, ...]:
     found: list[Ints | None] = []
     for subscript, (axis, column) in enumerate(zip(axes, records.keys, strict=True)):
-        found.append(column and _codes(entry, records, axis, column, subscript))
+        found.append(_codes(entry, records, axis, column, subscript) if column else None)
     return tuple(found)
 
 

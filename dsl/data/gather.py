@@ -33,25 +33,26 @@ class _Mention:
 
 def gathered_axis(wanted: Input, entries: Sequence[Entry], inputs: Mapping[str, Input]) -> Axis:
     found: dict[object, Label] = {}
-    met: set[object] = set()
-    from_tables = True
+    origins: dict[Label, _Mention] = {}
     for mention in (each for entry in entries for each in _mentions(entry, wanted.name, inputs)):
-        from_tables &= isinstance(mention.entry.value, Records)
         for cell in mention.labels:
             try:
-                if isinstance(cell, str | int) and cell in met:
+                if isinstance(cell, str | int) and cell in origins:
                     continue
                 label = _member(cell, mention.entry, wanted)
             except Unfit as unfit:
                 raise mention.entry.error(unfit, mention.place(cell)) from None
-            met.add(label)
+            origins.setdefault(label, mention)
             when = moment(label) if wanted.kind == "horizon" and isinstance(label, str) else None
             found.setdefault(when if when and when[0] != "number" else identity(label), label)
     if not found:
         help = f"list its members, as in `{wanted.name}: [a, b, c]`, or count them, as in `{wanted.name}: 3`"
         raise _missing(wanted, entries, help)
     labels = list(found.values())
+    from_tables = all(isinstance(each.entry.value, Records) for each in set(origins.values()))
     if wanted.kind == "horizon":
+        if from_tables:
+            _refuse_odd_period(wanted, origins)
         labels, *others = time_orders(labels)
         if others:
             starts = " or ".join(", ".join(map(str, order[:4])) for order in (labels, others[0]))
@@ -98,6 +99,16 @@ def _member(cell: object, entry: Entry, wanted: Input) -> Label:
     return label
 
 
+def _refuse_odd_period(wanted: Input, origins: Mapping[Label, _Mention]) -> None:
+    """A word among dates or months is a slip or a summary column, and would undo their order."""
+    words = [label for label in origins if moment(str(label)) is None]
+    if words and 2 * len(words) < len(origins):
+        mention = origins[words[0]]
+        message = f"{describe(words[0])} is not a date, month or number, as the other `{wanted.name}` are"
+        help = f"mend or remove it; if it is a period, list `{wanted.name}` in order in a table of its own"
+        raise mention.entry.error(Unfit(message, help), mention.place(words[0]))
+
+
 def _factors(wanted: Input, inputs: Mapping[str, Input]) -> dict[int, tuple[str | None, int]]:
     """The name and width of each set of a domain, by the subscript at which it starts."""
     widths = [
@@ -116,9 +127,8 @@ def _factors(wanted: Input, inputs: Mapping[str, Input]) -> dict[int, tuple[str 
 def _mentions(entry: Entry, name: str, inputs: Mapping[str, Input]) -> Iterator[_Mention]:
     wanted = entry.input
     subscripts = [at for at, axis in enumerate(wanted.axes) if axis == name]
-    values = wanted.member_of == name or (
-        wanted.member_of in inputs and inputs[wanted.member_of].axes == (name,)
-    )
+    target = inputs.get(wanted.member_of or "")
+    values = target is not None and (target.axes or (target.name,)) == (name,)
     if not subscripts and not values:
         return
     records = as_records(entry, len(wanted.axes)) if wanted.kind == "within" else entry.value

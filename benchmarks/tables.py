@@ -1,0 +1,85 @@
+"""Load a million-row CSV file, beside `pandas.read_csv`.
+
+    python benchmarks/tables.py [--rows N] [--repeats N] [CASE ...]
+
+Lotsmith's time runs from the path to values aligned to the model's sets, with the sets gathered and every
+check made. pandas's runs from the path to a DataFrame. Imports are left out of both.
+"""
+
+import argparse
+import csv
+import tempfile
+import time
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from lotsmith.dsl.data.given import Given
+from lotsmith.dsl.index import Index
+from lotsmith.dsl.inputs import Input
+from lotsmith.tables.load import load_source
+
+SETS = ("Items", "Periods")
+INPUTS = (Input("Items", "set"), Input("Periods", "horizon"), Input("demand", "param", SETS, SETS))
+CASES = {  # The number of periods, the decimals kept, and how the file is written.
+    "plain": (50, 0, {}),
+    "decimals": (50, 6, {}),
+    "semicolons": (50, 2, {"sep": ";", "decimal": ","}),
+    "quoted": (50, 0, {"quoting": csv.QUOTE_ALL}),
+    "shuffled": (50, 0, {}),
+    "distinct": (1, 0, {}),
+}
+
+
+def write(path, case, rows):
+    periods, decimals, style = CASES[case]
+    rng = np.random.default_rng(0)
+    item, period = np.divmod(rng.permutation(rows) if case == "shuffled" else np.arange(rows), periods)
+    days = pd.date_range("2026-01-05", periods=periods, freq="7D").strftime("%Y-%m-%d")
+    demand = rng.uniform(0, 500, rows).round(decimals)
+    table = {"Items": [f"SKU-{each:06}" for each in item], "Periods": days[period], "demand": demand}
+    pd.DataFrame(table).astype({"demand": float if decimals else int}).to_csv(path, index=False, **style)
+    return demand.sum()
+
+
+def with_lotsmith(path):
+    given = Given(INPUTS, [load_source(path, INPUTS)])
+    axes = tuple(map(given.axis, SETS))
+    return given.values("demand", [Index((axis,)) for axis in axes], Index(axes))[0].sum()
+
+
+def with_pandas(path, **style):
+    return pd.read_csv(path, **style)["demand"].sum()
+
+
+def seconds(load, path, total):
+    began = time.perf_counter()
+    assert np.isclose(load(path), total, rtol=1e-12)
+    return time.perf_counter() - began
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("cases", nargs="*", default=list(CASES), metavar="CASE", help=", ".join(CASES))
+    parser.add_argument("--rows", type=int, default=1_000_000)
+    parser.add_argument("--repeats", type=int, default=3)
+    arguments = parser.parse_args()
+    print("| File | MB | Lotsmith, s | pandas, s | Ratio |\n| --- | --- | --- | --- | --- |")
+    for case in arguments.cases:
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "demand.csv")
+            total = write(path, case, arguments.rows)
+            style = {key: value for key, value in CASES[case][2].items() if key != "quoting"}
+            loaders = (with_lotsmith, partial(with_pandas, **style))
+            runs = [[seconds(load, path, total) for load in loaders] for _ in range(arguments.repeats)]
+            ours, theirs = np.min(runs, axis=0)
+            print(
+                f"| {case} | {path.stat().st_size / 1e6:.0f} | {ours:.2f} | {theirs:.2f} | {ours / theirs:.1f} |",
+                flush=True,
+            )
+
+
+if __name__ == "__main__":
+    main()
