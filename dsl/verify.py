@@ -70,6 +70,12 @@ def violations(problem: Problem, x: Floats) -> list[Violation]:
     return found + _row_violations(problem, x) + _overlap_violations(problem, x)
 
 
+def false_rows(program: Program) -> Ints:
+    """The rows without variables that no plan can meet."""
+    empty = np.diff(program.matrix.indptr) == 0
+    return np.flatnonzero(empty & ((program.row_lower >= ABSOLUTE) | (program.row_upper <= -ABSOLUTE)))
+
+
 def _row_violations(problem: Problem, x: Floats) -> list[Violation]:
     found = []
     rows, excesses = _broken_rows(problem.program, x)
