@@ -7,7 +7,6 @@ import math
 import pickle
 import time
 from collections.abc import Callable, Iterable, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
 import numpy as np
@@ -21,15 +20,15 @@ from .plan import Plan, improves
 from .registry import Registry, Stage, Strategy
 from .repair import verified
 from .session import Brief, Session
+from .watchers import Follower, Stopper
 from .workers import pickling
-from .workers.messages import Bound, Job, Post, Stop, Unbounded
+from .workers.messages import Bound, Post, Stop, Unbounded
 
 __all__ = ["Plan", "Search", "Strategy"]
 
 Result = TypeVar("Result")
 
 REPAIR_SECONDS = 0.7  # A plan that arrives at the deadline still gets this long for its linear re-solve.
-STRAGGLER_SECONDS = 0.5
 
 
 class Branch:
@@ -149,9 +148,9 @@ class Search:
     def prove_unbounded(self) -> None:
         self._session.publish(Unbounded())
 
-    def note(self, text: str) -> None:
-        """Tell the user something, once."""
-        self._session.note(text)
+    def note(self, text: str, failure: bool = False) -> None:
+        """Tell the user something, once. A run that ends early after a `failure` is said to have failed."""
+        self._session.note(text, failure)
 
     def solve(self, program: Program, **settings: Any) -> Outcome:
         """Solve any program, within the deadline. The keywords are the fields of `Settings`."""
@@ -163,7 +162,7 @@ class Search:
 
     def watcher(self, lift: Callable[[Floats], Floats] | None = None) -> Watcher:
         """For a solve of the whole model. `lift` extends others' plans to a formulation's extra columns."""
-        return _Follower(self, lift)
+        return Follower(self, lift)
 
     def incumbent(self) -> Plan | None:
         """The best plan, after getting a first one if there is none."""
@@ -194,30 +193,9 @@ class Search:
         A worker that dies, fails or overruns gives None. Elsewhere the job is a copy, in which this search
         and its problem stand for that worker's own.
         """
-        session, here = self._session, self._within(None)
-        here.workers = here.threads = 1
-        scope = here._scopes[-1]
-        if self.workers == 1:
-            return [job(here, 0)]
-        terms = (self._deadline - session.origin, here._scopes, self.name, self.iterations)
-        stream = int(self.rng.integers(2**31))
-        session.send(Job(scope, pickle.dumps((*terms, stream, pickling.dumps(job, self._known())))))
-        try:
-            results: list[Result | None] = [job(here, 0)]
-            answers, patience = session.finished[scope], math.inf
-            while len(answers) < self.workers - 1 and time.monotonic() < patience:
-                if here.done():
-                    over = self._session.standing.settled or "" in session.stopped
-                    patience = min(patience, time.monotonic() + (0 if over else STRAGGLER_SECONDS))
-                session.news.wait(0.01)
-                session.news.clear()
-        finally:
-            here.stop()
-        for answer in map(answers.get, range(1, self.workers)):
-            if answer and answer.error:
-                raise answer.error
-            results.append(pickling.loads(answer.result, self._known()) if answer and answer.result else None)
-        return results
+        from .parallel import spread
+
+        return spread(self, job)
 
     def post(self, topic: str, message: object) -> None:
         """Send a message to every other worker."""
@@ -264,12 +242,8 @@ class Search:
         finally:
             self._session.charge(outer)
 
-    def _known(self) -> dict[str, object]:
-        problem = self.problem
-        return {"search": self, "problem": problem, "program": problem.program, "cache": self.cache}
-
     def _settings(self, given: Mapping[str, Any]) -> Settings:
-        usual = {"gap": self.gap, "seed": int(self.rng.integers(2**31 - 1)), "watcher": _Stopper(self)}
+        usual = {"gap": self.gap, "seed": int(self.rng.integers(2**31 - 1)), "watcher": Stopper(self)}
         seconds = min(given.get("seconds", math.inf), self.remaining())
         options = {**given.get("options", {}), **self._session.brief.options}
         return Settings(**{**usual, **given, "seconds": seconds, "options": options})
@@ -277,46 +251,3 @@ class Search:
     def _resolve(self, program: Program) -> Floats | None:
         settings = Settings(max(self.remaining(), REPAIR_SECONDS), options=self._session.brief.options)
         return self.backend.solve(program, settings).x
-
-
-class _Stopper:
-    """Follows a subproblem, whose plans and bounds say nothing of the whole model."""
-
-    def __init__(self, search: Search) -> None:
-        self.search = search
-
-    def found(self, x: Floats) -> None:
-        pass
-
-    def proved(self, bound: float) -> None:
-        pass
-
-    def suggestion(self) -> Floats | None:
-        return None
-
-    def wants_stop(self) -> bool:
-        return self.search.done()
-
-
-class _Follower(_Stopper):
-    def __init__(self, search: Search, lift: Callable[[Floats], Floats] | None) -> None:
-        super().__init__(search)
-        self.lift = lift
-        self.seen = search.best
-
-    def found(self, x: Floats) -> None:
-        # A repair is a solve within a solve, and a solver may keep its state by thread.
-        with ThreadPoolExecutor(1) as apart:
-            plan = apart.submit(self.search.offer, x).result()
-        if plan and improves(plan.cost, self.seen):
-            self.seen = plan
-
-    def proved(self, bound: float) -> None:
-        self.search.prove(bound)
-
-    def suggestion(self) -> Floats | None:
-        best = self.search._session.standing.best
-        if best is None or not improves(best.cost, self.seen):
-            return None
-        self.seen = best
-        return self.lift(best.x) if self.lift else best.x

@@ -12,6 +12,7 @@ from typing import Any
 
 from ..backends.base import Backend
 from ..dsl.answer import Contribution
+from ..dsl.arrays import Floats
 from ..dsl.problem import Problem
 from .plan import Plan, Standing
 from .registry import Registry
@@ -35,6 +36,7 @@ class Brief:
     options: Mapping[str, object]
     workers: int = 1
     threads: int = 1
+    start: Floats | None = None  # The user's, if it is not a plan as it stands. NaN where unknown.
 
 
 @dataclass(slots=True)
@@ -74,6 +76,8 @@ class Session:
         """Sent at once, so that what is found outlives the worker."""
         if self.receive(message):
             self.send(message)
+        if self.standing.refuted:
+            self.note("a strategy claimed a bound that a verified plan disproves; the bound was dropped")
 
     def receive(self, message: Message) -> bool:
         """Take a message in; false if it was no news."""

@@ -14,8 +14,13 @@ from ..plan import Plan
 
 
 @dataclass(frozen=True)
+class Ready:
+    """A worker has read its brief."""
+
+
+@dataclass(frozen=True)
 class Begin:
-    """Opens a run on a worker. Clocks differ between machines, so time is counted from the run's start."""
+    """The answer to `Ready`. Clocks differ between machines, so time is counted from the run's start."""
 
     number: int
     elapsed: float
@@ -82,11 +87,6 @@ class Tallies:
     agents: dict[str, Contribution]
 
 
-@dataclass(frozen=True)
-class End:
-    """Closes a run on a worker, which answers in kind when it is idle."""
-
-
 Message: TypeAlias = (
-    Begin | Lead | Job | Finished | Plan | Bound | Unbounded | Note | Post | Stop | Tallies | End
+    Ready | Begin | Lead | Job | Finished | Plan | Bound | Unbounded | Note | Post | Stop | Tallies
 )
