@@ -1,6 +1,6 @@
 """Load a million-row CSV file, beside `pandas.read_csv`.
 
-    python benchmarks/tables.py [--rows N] [--repeats N] [CASE ...]
+    python benchmarks/load_csv.py [--rows N] [--repeats N] [CASE ...]
 
 Lotsmith's time runs from the path to values aligned to the model's sets, with the sets gathered and every
 check made. pandas's runs from the path to a DataFrame. Imports are left out of both.
@@ -75,10 +75,8 @@ def main():
             loaders = (with_lotsmith, partial(with_pandas, **style))
             runs = [[seconds(load, path, total) for load in loaders] for _ in range(arguments.repeats)]
             ours, theirs = np.min(runs, axis=0)
-            print(
-                f"| {case} | {path.stat().st_size / 1e6:.0f} | {ours:.2f} | {theirs:.2f} | {ours / theirs:.1f} |",
-                flush=True,
-            )
+            size = path.stat().st_size / 1e6
+            print(f"| {case} | {size:.0f} | {ours:.2f} | {theirs:.2f} | {ours / theirs:.1f} |", flush=True)
 
 
 if __name__ == "__main__":
