@@ -8,12 +8,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..dsl.data.dates import possible_orders, readings
-from ..dsl.data.labels import Unfit, as_label, describe, from_text
+from ..dsl.data.labels import Unfit, are_tidy, as_label, describe, from_text
 from ..dsl.data.source import Column
 from ..dsl.errors import DataError
 from ..dsl.index import Label
 from .grid import Cell, Fault, Merged
 from .names import is_error
+from .spans import distinct
 
 
 @dataclass(eq=False)
@@ -25,8 +26,9 @@ class Labels:
 
     @classmethod
     def read(cls, cells: Sequence[Cell], place: Callable[[int], str]) -> Labels:
-        found = cls(Column.of(cells), place)
-        found.respell(_label)
+        found = cls(distinct(cells), place)
+        if not (are_tidy(found.column.labels) and min(found.column.labels)[0] > "9"):
+            found.respell(_label)
         return found
 
     def respell(self, change: Callable[[Any], Label | None]) -> None:

@@ -12,12 +12,13 @@ from typing import Any
 
 import numpy as np
 
-from ..dsl.arrays import Floats
+from ..dsl.arrays import Floats, Ints
 from ..dsl.data.labels import Unfit, describe
 from ..dsl.data.numbers import as_number
 from ..dsl.data.source import Column
 from ..dsl.errors import DataError
 from .grid import Cell, Fault, Merged
+from .spans import Spans
 
 _WORD = {".": "point", ",": "comma"}
 _CURRENCY = r"(?:(?:[A-Z]{1,2})?\$|[€£¥₹₩])"
@@ -50,43 +51,68 @@ class Figures:
     place: Callable[[int], str]
 
     @cached_property
-    def text(self) -> str | None:
-        """All the cells in one text for quick searches, or None if some are not text."""
-        try:
-            return "\0".join(self.cells)
-        except TypeError:
-            return None
+    def parsed(self) -> tuple[Floats, Ints, Column]:
+        """The whole numbers, which read the same under either mark; the other rows; and their cells."""
+        return self._parse("")
 
     def evidence(self) -> Decimal | None:
         """The first cell that is a number under one decimal mark only."""
-        if self.text is None or "." in self.text or "," in self.text:
-            for row, cell in enumerate(self.cells):
-                if isinstance(cell, str) and ("." in cell or "," in cell):
-                    marks = [mark for mark in ".," if _read(cell, mark) is not None]
-                    if len(marks) == 1:
-                        return Decimal(marks[0], f"{describe(cell.strip())} at {self.place(row)}")
-        return None
+        if found := _evidence(self.cells[:100]):  # As a rule that is enough.
+            row = found[0]
+        elif found := _evidence(self.parsed[2].labels):
+            row = _first_row(self.parsed, found[0])
+        else:
+            return None
+        return Decimal(found[1], f"{describe(self.cells[row].strip())} at {self.place(row)}")
 
     def numbers(self, decimal: Decimal, name: str) -> Floats:
         """NaN for an empty cell."""
         mark = decimal.mark or "." * decimal.comma_separated
-        if self.text is not None and not self.text.encode().translate(
-            None, f"0123456789{mark}eE+- \0".encode()
-        ):
-            cells = self.text.replace(",", ".").split("\0") if "," in self.text else self.cells
-            try:
-                return np.array([cell or "nan" for cell in cells] if "" in cells else cells, dtype=np.float64)
-            except ValueError:
-                pass
-        column = Column.of(self.cells)
-        numbers = np.empty(len(column.labels))
-        for code, cell in enumerate(column.labels):
-            try:
-                numbers[code] = _number(cell, decimal)
-            except Unfit as unfit:
-                place = self.place(int(np.argmax(column.codes == code)))
-                raise DataError(f"in `{name}`, {unfit.message}", place, unfit.help) from None
-        return numbers[column.codes]
+        parsed = self._parse(mark) if mark else self.parsed
+        numbers, rows, column = parsed
+        others = _without_dressing(column.labels, mark)
+        if others is None:
+            others = np.empty(len(column.labels))
+            for code, cell in enumerate(column.labels):
+                try:
+                    others[code] = _number(cell, decimal)
+                except Unfit as unfit:
+                    place = self.place(_first_row(parsed, code))
+                    raise DataError(f"in `{name}`, {unfit.message}", place, unfit.help) from None
+        numbers[rows] = others[column.codes]
+        return numbers
+
+    def _parse(self, mark: str) -> tuple[Floats, Ints, Column]:
+        if not isinstance(self.cells, Spans):
+            return np.empty(len(self.cells)), np.arange(len(self.cells)), Column.of(self.cells)
+        numbers, plain = self.cells.plain_numbers(mark)
+        rows = np.flatnonzero(~plain)
+        return numbers, rows, self.cells[rows].distinct()
+
+
+def _first_row(parsed: tuple[Floats, Ints, Column], code: int) -> int:
+    _, rows, column = parsed
+    return int(rows[np.argmax(column.codes == code)])
+
+
+def _evidence(cells: Sequence[Cell]) -> tuple[int, str] | None:
+    for at, cell in enumerate(cells):
+        if isinstance(cell, str) and ("." in cell or "," in cell):
+            marks = [mark for mark in ".," if _read(cell, mark) is not None]
+            if len(marks) == 1:
+                return at, marks[0]
+    return None
+
+
+def _without_dressing(cells: Sequence[Any], mark: str) -> Floats | None:
+    """All at once, if every cell is text that Python reads as the same number."""
+    try:
+        text = "\0".join(cells)
+        if not text.encode().translate(None, f"0123456789{mark}eE+- \0".encode()):
+            return np.array(text.replace(",", ".").split("\0") if "," in text else cells, dtype=np.float64)
+    except (TypeError, ValueError):
+        pass
+    return None
 
 
 def _number(cell: Cell, decimal: Decimal) -> float:

@@ -37,7 +37,7 @@ class Grid:
     file: str
     sheet: str | None
     names: tuple[str, ...]  # What the sheet and the file are called, which may name a set or parameter.
-    columns: list[list[Cell]]
+    columns: Sequence[Sequence[Cell]]
     rows: Sequence[int]
     letters: Sequence[int]
     separator: str | None = None

@@ -143,7 +143,7 @@ class _Reader:
         return Column.of([label for column in columns for label in column.labels]).take(codes.reshape(-1))
 
 
-def _cells(block: Block, at: int) -> list[Cell]:
+def _cells(block: Block, at: int) -> Sequence[Cell]:
     return block.grid.columns[at][block.rows.start : block.rows.stop]
 
 

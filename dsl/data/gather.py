@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from ..inputs import Input
 from .align import key_codes
 from .dates import moment, time_orders
 from .entry import Entry, depth, opened
-from .labels import Unfit, as_label, describe, find, identity, not_in
+from .labels import Unfit, are_tidy, as_label, describe, find, identity, not_in
 from .sets import as_records, first_outsider
 from .source import Column, Records, Trail
 
@@ -32,33 +33,22 @@ class _Mention:
 
 
 def gathered_axis(wanted: Input, entries: Sequence[Entry], inputs: Mapping[str, Input]) -> Axis:
-    found: dict[object, Label] = {}
-    origins: dict[Label, _Mention] = {}
-    for mention in (each for entry in entries for each in _mentions(entry, wanted.name, inputs)):
-        for cell in mention.labels:
-            try:
-                if isinstance(cell, str | int) and cell in origins:
-                    continue
-                label = _member(cell, mention.entry, wanted)
-            except Unfit as unfit:
-                raise mention.entry.error(unfit, mention.place(cell)) from None
-            origins.setdefault(label, mention)
-            when = moment(label) if wanted.kind == "horizon" and isinstance(label, str) else None
-            found.setdefault(when if when and when[0] != "number" else identity(label), label)
-    if not found:
+    mentions = [each for entry in entries for each in _mentions(entry, wanted.name, inputs) if each.labels]
+    if not mentions:
         help = f"list its members, as in `{wanted.name}: [a, b, c]`, or count them, as in `{wanted.name}: 3`"
         raise _missing(wanted, entries, help)
-    labels = list(found.values())
-    from_tables = all(isinstance(each.entry.value, Records) for each in set(origins.values()))
+    labels = _distinct(mentions, wanted.kind == "horizon")
+    from_tables = all(isinstance(mention.entry.value, Records) for mention in mentions)
+    _refuse_totals(wanted, mentions)
     if wanted.kind == "horizon":
         if from_tables:
-            _refuse_odd_period(wanted, origins)
+            _refuse_odd_period(wanted, labels, mentions)
         labels, *others = time_orders(labels)
         if others:
             starts = " or ".join(", ".join(map(str, order[:4])) for order in (labels, others[0]))
             message = f"the order of `{wanted.name}` is not clear: it may run {starts}"
             help = f"list `{wanted.name}` in order, or write dates as in 2026-04-03"
-            raise DataError(message, entries[0].source.name, help)
+            raise DataError(message, mentions[0].entry.place(), help)
     elif all(isinstance(label, int) for label in labels):
         # `k+1` moves by position, so numbered steps must not take their order from a table's rows.
         ordered = sorted(labels)
@@ -91,22 +81,47 @@ def _missing(wanted: Input, entries: Sequence[Entry], help: str) -> DataError:
     return DataError(f"the set `{wanted.name}` is missing, and no data names its members", place, help)
 
 
-def _member(cell: object, entry: Entry, wanted: Input) -> Label:
-    label = as_label(cell)
-    if isinstance(entry.value, Records) and str(label).casefold().rstrip(":") in _TOTALS:
-        help = f"remove the totals; if it is a member, list `{wanted.name}` in a table of its own"
-        raise Unfit(f"{describe(label)} looks like a total, not a member of `{wanted.name}`", help)
-    return label
+def _distinct(mentions: Sequence[_Mention], in_time: bool) -> list[Label]:
+    """The labels in order of first appearance, each in its first spelling."""
+    cells = list(chain.from_iterable(mention.labels for mention in mentions))
+    kinds = set(map(type, cells))
+    if kinds <= {int, str}:
+        cells = list(dict.fromkeys(cells))
+        if kinds == {int} or (not in_time and are_tidy(cells)):
+            return cells
+    found: dict[object, Label] = {}
+    for cell in cells:
+        try:
+            label = as_label(cell)
+        except Unfit as unfit:
+            raise _error_at(cell, mentions, unfit) from None
+        when = moment(label) if in_time and isinstance(label, str) else None
+        found.setdefault(when if when and when[0] != "number" else identity(label), label)
+    return list(found.values())
 
 
-def _refuse_odd_period(wanted: Input, origins: Mapping[Label, _Mention]) -> None:
+def _refuse_totals(wanted: Input, mentions: Sequence[_Mention]) -> None:
+    for mention in (each for each in mentions if isinstance(each.entry.value, Records)):
+        labels = mention.labels  # In a large table, only the ends are worth the time.
+        for label in labels if len(labels) < 10_000 else (*labels[:100], *labels[-100:]):
+            if str(label).casefold().rstrip(":") in _TOTALS:
+                message = f"{describe(label)} looks like a total, not a member of `{wanted.name}`"
+                help = f"remove the totals; if it is a member, list `{wanted.name}` in a table of its own"
+                raise _error_at(label, [mention], Unfit(message, help))
+
+
+def _refuse_odd_period(wanted: Input, labels: Sequence[Label], mentions: Sequence[_Mention]) -> None:
     """A word among dates or months is a slip or a summary column, and would undo their order."""
-    words = [label for label in origins if moment(str(label)) is None]
-    if words and 2 * len(words) < len(origins):
-        mention = origins[words[0]]
+    words = [label for label in labels if isinstance(label, str) and moment(label) is None]
+    if words and 2 * len(words) < len(labels):
         message = f"{describe(words[0])} is not a date, month or number, as the other `{wanted.name}` are"
         help = f"mend or remove it; if it is a period, list `{wanted.name}` in order in a table of its own"
-        raise mention.entry.error(Unfit(message, help), mention.place(words[0]))
+        raise _error_at(words[0], mentions, Unfit(message, help))
+
+
+def _error_at(cell: object, mentions: Sequence[_Mention], unfit: Unfit) -> DataError:
+    mention = next((each for each in mentions if any(label is cell for label in each.labels)), mentions[0])
+    return mention.entry.error(unfit, mention.place(cell))
 
 
 def _factors(wanted: Input, inputs: Mapping[str, Input]) -> dict[int, tuple[str | None, int]]:
@@ -149,8 +164,9 @@ def _in_column(entry: Entry, records: Records, column: Column, subscript: int | 
         cells = [column.labels[code] for code in column.codes.tolist()]
         return records.cell(next((row for row, cell in enumerate(cells) if cell is label), 0), subscript)
 
+    labels = column.used()
     return _Mention(
-        entry, [each for each in column.used() if each is not None or subscript is not None], place
+        entry, [each for each in labels if each is not None] if subscript is None else labels, place
     )
 
 

@@ -72,6 +72,16 @@ def identity(label: Label) -> str:
     return (text if text.isascii() else unicodedata.normalize("NFC", text).replace("\xa0", " ")).strip()
 
 
+def are_tidy(labels: Sequence[Any]) -> bool:
+    """A quick test that there are labels, all of them text that is not blank and is its own identity."""
+    try:
+        text = "|" + "|".join(labels) + "|"
+    except TypeError:
+        return False
+    spaced = any(edge in text for edge in ("||", "| ", " |"))
+    return not spaced and text.isprintable() and unicodedata.is_normalized("NFC", text)
+
+
 def find(axis: Axis, labels: Sequence[Any] | Ints) -> Ints:
     """Each label's code, or -1. A date or a month is found however it is spelt."""
     members = axis.labels
@@ -79,6 +89,8 @@ def find(axis: Axis, labels: Sequence[Any] | Ints) -> Ints:
         return _find_in_range(members, labels)
     if isinstance(labels, np.ndarray):
         labels = labels.tolist()
+    if len(labels) == len(members) and set(map(type, labels)) <= {int, str} and tuple(labels) == members:
+        return np.arange(len(members))
     try:
         codes = np.fromiter(map(axis.positions.get, labels, repeat(-1)), np.int64, len(labels))
     except TypeError:  # A list or a map among the labels.

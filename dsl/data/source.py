@@ -49,7 +49,9 @@ class Column:
         first = np.full(len(self.labels), len(self.codes))
         np.minimum.at(first, self.codes, np.arange(len(self.codes)))
         order = np.argsort(first, kind="stable")[: np.count_nonzero(first < len(self.codes))]
-        return [self.labels[code] for code in order.tolist()]
+        if isinstance(self.labels, np.ndarray):
+            return list(self.labels[order].tolist())
+        return list(map(self.labels.__getitem__, order.tolist()))
 
 
 @dataclass(frozen=True, eq=False)

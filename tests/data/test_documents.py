@@ -19,7 +19,8 @@ def saved(tmp_path, name, text):
 
 
 def test_values_are_read_by_declared_type(tmp_path):
-    text = "Items: [007, NO, 1e3, 1.10, 12:30, 7]\nPeriods: 1\nsetup_cost: {007: 1e3, NO: 010, 1e3: 1.50, 7: true}"
+    text = "Items: [007, NO, 1e3, 1.10, 12:30, 7]\nPeriods: 1\n"
+    text += "setup_cost: {007: 1e3, NO: 010, 1e3: 1.50, 7: true}"
     found = bind(PLANT, saved(tmp_path, "plant.yaml", text))
     assert found["Items"] == ["007", "NO", "1e3", "1.10", "12:30", 7]
     assert found["setup_cost"] == {"007": 1000, "NO": 10, "1e3": 1.5, 7: 1}

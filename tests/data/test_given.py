@@ -191,5 +191,6 @@ def test_a_where_picks_from_data_over_the_whole_sets(change):
 
 
 def test_pandas_and_openpyxl_are_not_imported():
-    code = "import sys, lotsmith.dsl.data.given, lotsmith.tables.workbook; print({'pandas', 'openpyxl'} & set(sys.modules))"
+    code = "import sys, lotsmith.dsl.data.given, lotsmith.tables.workbook\n"
+    code += "print({'pandas', 'openpyxl'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"

@@ -1,6 +1,7 @@
 import csv
 import io
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -223,3 +224,19 @@ def test_cells_are_split_as_the_csv_module_joins_them(tmp_path_factory, rows, qu
     )
     expected = {number: (*row, "", "")[:3] for number, row in enumerate(rows, 1) if "".join(row).strip()}
     assert dict(zip(grid.rows, zip(*grid.columns, strict=True), strict=True)) == expected
+
+
+def test_large_columns_read_as_python_reads_them(tmp_path):
+    rng = np.random.default_rng(0)
+    cells = [
+        f"{value:.{rng.integers(18)}f}"
+        for value in rng.normal(size=70_000) * 10.0 ** rng.integers(0, 9, 70_000)
+    ]
+    keys = [(f"item {at % 7000}" + "é" * (at % 7), at // 7000) for at in rng.permutation(70_000).tolist()]
+    text = "".join(
+        f"{item},{period},{cell}\n" + ",,\n" * (period == 0)
+        for (item, period), cell in zip(keys, cells, strict=True)
+    )
+    found = bind(PLANT[:3], folder(tmp_path, a="Items,Periods,demand\n" + text))
+    assert found["demand"] == dict(zip(keys, map(float, cells), strict=True))
+    assert found["Items"] == list(dict.fromkeys(item for item, _ in keys))
