@@ -30,6 +30,8 @@ def read_delimited(path: Path, names: Names, encoding: str | None) -> Grid:
     text, first = read_text(path, encoding), 1
     if declared := re.match(r'"?sep=([,;|\t])"?[,;\s]*?\n', text):
         text, first = text[declared.end() :], 2
+    if text.startswith("```"):
+        raise DataError("this line is a code fence, not data", f"{path}:1", "remove the ``` lines")
     if not text.endswith("\n"):
         text += "\n"
     separator = declared[1] if declared else _separator(text, names, path.suffix.lower() != ".csv")

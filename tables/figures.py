@@ -97,7 +97,7 @@ def _first_row(parsed: tuple[Floats, Ints, Column], code: int) -> int:
 
 def _evidence(cells: Sequence[Cell]) -> tuple[int, str] | None:
     for at, cell in enumerate(cells):
-        if isinstance(cell, str) and ("." in cell or "," in cell):
+        if isinstance(cell, str) and not cell.isdigit():
             marks = [mark for mark in ".," if _read(cell, mark) is not None]
             if len(marks) == 1:
                 return at, marks[0]

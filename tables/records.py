@@ -100,7 +100,7 @@ class _Reader:
         down, along = np.divmod(np.arange(len(block.rows) * across), across) if across > 1 else (None, None)
         keys: list[Column | None] = []
         for at in block.keys:
-            column = None if at is None else self.column(block, at).column
+            column = None if at is None else replace(self.column(block, at).column, headings=at == ACROSS)
             if column and down is not None and along is not None:
                 column = column.take(along if at == ACROSS else down)
             elif column and at == ACROSS:

@@ -14,7 +14,7 @@ from ..arrays import Bools, Floats, Ints
 from ..errors import DataError
 from ..index import Axis, Index
 from .entry import Entry, opened
-from .labels import Unfit, find, not_in
+from .labels import Unfit, find, in_case_of, not_in
 from .nested import Level, leaves
 from .numbers import as_numbers
 from .source import Column, Records
@@ -143,7 +143,8 @@ def _pieces(entry: Entry, factors: Sequence[Index], member_of: Axis | None) -> I
 
 
 def _codes(entry: Entry, records: Records, axis: Axis, column: Column, subscript: int | None) -> Ints:
-    codes = find(axis, column.labels)[column.codes]
+    labels = in_case_of(axis.labels, column.labels) if column.headings else column.labels
+    codes = find(axis, labels)[column.codes]
     unknown = codes < 0 if subscript is not None else (codes < 0) & records.filled()
     if unknown.any():
         row = int(unknown.argmax())

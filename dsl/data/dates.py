@@ -123,8 +123,10 @@ def moment(text: str, order: str | None = None) -> Moment | None:
 
 def time_orders(labels: Sequence[Label]) -> list[list[Label]]:
     """Each order in time that the labels may have: one as a rule, and the given one if they are words."""
+    if not any(isinstance(label, str) for label in labels):
+        return [sorted(labels)]
     texts = [str(label) for label in labels]
-    if not texts or (moment(texts[0]) is None and not readings(texts[0])):
+    if moment(texts[0]) is None and not readings(texts[0]):
         return [list(labels)]
     found: list[list[Label]] = []
     for order in possible_orders(texts) or ["dmy"]:

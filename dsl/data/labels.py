@@ -6,6 +6,7 @@ import datetime
 import math
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 from itertools import islice, repeat
 from typing import Any
@@ -15,7 +16,7 @@ import numpy as np
 from ..arrays import Ints
 from ..errors import did_you_mean, printable
 from ..index import Axis, Label
-from .dates import moment
+from .dates import moment, possible_orders, readings
 
 _NUMBER = re.compile(r"0|-?[1-9][0-9]{0,14}|(-?(?:0|[1-9][0-9]*)\.[0-9]*[1-9])")
 
@@ -104,6 +105,19 @@ def find(axis: Axis, labels: Sequence[Any] | Ints) -> Ints:
     return codes
 
 
+def in_case_of(known: Sequence[Any], labels: Sequence[Any]) -> list[Any]:
+    """Each label in the letter case of the one known label that differs from it in nothing else."""
+    spellings: dict[str, set[str]] = {}
+    for label in () if isinstance(known, range) else known:
+        if isinstance(label, str):
+            spellings.setdefault(label.casefold(), set()).add(label)
+    folded = Counter(str(label).casefold() for label in labels)
+    alike = (
+        spellings.get(word, ()) if folded[word] == 1 else () for word in map(str.casefold, map(str, labels))
+    )
+    return [min(found) if len(found) == 1 else label for label, found in zip(labels, alike, strict=True)]
+
+
 def _find_in_range(members: range, labels: Sequence[Any] | Ints) -> Ints:
     def code(label: object) -> int:
         number = from_text(_identity_of(label))
@@ -120,8 +134,9 @@ def _find_in_range(members: range, labels: Sequence[Any] | Ints) -> Ints:
 
 def _moments(members: Sequence[Label]) -> dict[object, int]:
     found: dict[object, int] = {}
+    orders = possible_orders([str(member) for member in members]) if readings(str(members[0])) else []
     for code, member in enumerate(members):
-        when = moment(str(member))
+        when = moment(str(member), orders[0] if len(orders) == 1 else None)
         if when is None or found.setdefault(when, code) != code:
             return {}
     return found

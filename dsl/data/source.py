@@ -31,6 +31,7 @@ class Column:
 
     labels: Sequence[Any]
     codes: Ints
+    headings: bool = False  # They stand across the top of a table, where their letter case means nothing.
 
     @classmethod
     def of(cls, cells: Sequence[Any]) -> Column:
@@ -42,7 +43,7 @@ class Column:
         return cls(list(first), rank[rows])
 
     def take(self, rows: Ints | Bools) -> Column:
-        return Column(self.labels, self.codes[rows])
+        return Column(self.labels, self.codes[rows], self.headings)
 
     def used(self) -> list[Any]:
         """The labels that some row holds, in order of first appearance."""

@@ -105,6 +105,14 @@ def test_steps_keep_their_order_whatever_the_order_of_the_rows(tmp_path):
     assert found["machine"] == {("a", 20): "saw", ("b", 10): "saw", ("a", 10): "drill"}
 
 
+@pytest.mark.parametrize("listed", [{}, {"Periods": ["early", "late"]}])
+def test_labels_across_the_top_may_be_in_another_case(tmp_path, listed):
+    tables = folder(
+        tmp_path, demand="ITEMS,LATE,EARLY\na,2,1\n", capacity="Periods,capacity\nearly,5\nlate,6\n"
+    )
+    assert bind(PLANT, listed, tables)["demand"] == {("a", "early"): 1, ("a", "late"): 2}
+
+
 def test_empty_cells_of_a_wide_table_make_no_tuples(tmp_path):
     found = bind(
         SHOP, folder(tmp_path, duration="Jobs,1,2\na,3,4\nb,5,\n", machine="Jobs,2,1\nb,,m\na,n,m\n")
@@ -148,6 +156,7 @@ def test_periods_are_put_in_their_true_order(tmp_path, written, options, order):
         ("1,234|2,5", {}, [1.234, 2.5]),
         ("1.234|1.000.000", {}, [1234, 1e6]),
         ("1,234|0,125", {}, [1.234, 0.125]),
+        ("１２．５|5", {}, [12.5, 5]),
         ("1,234|5", {"decimal": "comma"}, [1.234, 5]),
         ("1,234|5", {"decimal": "."}, [1234, 5]),
         ("(5)|5-|−5|12.5%|1'234|1,23,456", {}, [-5, -5, -5, 0.125, 1234, 123456]),
@@ -191,6 +200,7 @@ def test_numbers(tmp_path, cells, options, numbers):
         ('Items,Periods,demand\na,1,1\n"b,1,1\n', "row 3", "quoted cell"),
         ("name,value\nbugdet,1", "A2", "did you mean `budget`"),
         ("budget\n1\n2", "A3", "several rows"),
+        ("```csv\nItems,Jan\na,1\n```", ":1", "code fence"),
         ("\n,,\n", "demand.csv", "empty"),
     ],
 )
