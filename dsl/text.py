@@ -20,7 +20,7 @@ _MARKS = (  # UTF-32's mark begins with UTF-16's, so it comes first.
 )
 _UTF8_LETTER = rb"[\xc2-\xc5][\x80-\xbf]|\xe2[\x80-\x82][\x80-\xbf]"
 # What other code pages look like when read as Western: whole words of accents, or signs inside a word.
-_NOT_WESTERN = r"[^\x00-\x7f\xa0]{4}|[À-ÿ]{3}|[¹³¾¼½¥¦¨¯¸¤¬ƒ†‡ˆ˜‰][^\W\d]|[^\W\d][¿¡£¹¾¥¦¨¯¸¤¬ƒˆ˜]|\ufffd"
+_NOT_WESTERN = r"[^\x00-\x7f\xa0]{4}|[À-ÿ]{3}|[¹³¾¥¦¨¯¸¤¬ƒ†‡ˆ˜‰][^\W\d]|[^\W\d][¿¡£¹¾¥¦¨¯¸¤¬ƒˆ˜]|\ufffd"
 _ENCODING_HELP = "save it as UTF-8, or name a data file's code page, as in `--encoding cp1250`"
 
 
@@ -45,15 +45,14 @@ def read_text(path: str | Path, encoding: str | None = None, limit: int = MAX_BY
 def _read_bytes(path: Path, limit: int) -> bytes:
     try:
         with path.open("rb") as file:
-            # A pipe or a device has no size to ask for.
-            raw = b"" if path.stat().st_size > limit else file.read(limit + 1)
-            too_large = len(raw) > limit or path.stat().st_size > limit
+            size = path.stat().st_size  # Zero for a pipe or a device.
+            raw = b"" if size > limit else file.read(-1 if size else limit + 1)
     except FileNotFoundError:
         raise UsageError("there is no such file", str(path)) from None
     except OSError as error:
         reason = "it is a folder" if path.is_dir() else error.strerror
         raise UsageError(f"cannot read this file: {reason}", str(path)) from None
-    if too_large:
+    if max(size, len(raw)) > limit:
         raise DataError(f"this file is over the limit of {limit / 2**20:,.0f} MB", str(path))
     return raw
 

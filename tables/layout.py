@@ -122,7 +122,10 @@ def _refuse_data_in_title(grid: Grid, title: list[list[str]], names: Names) -> N
     for at, row in enumerate(title):
         filled = _filled(row)
         numbers = [column for column in filled if re.fullmatch(r"[-\d.,]+", row[column])]
-        if len(filled) > 1 and numbers == filled[1:] and (len(filled) > 2 or names.knows(row[filled[0]])):
+        is_data = (
+            len(filled) > 1 and numbers == filled[1:] and (len(filled) > 2 or names.knows(row[filled[0]]))
+        )
+        if is_data or (any(map(names.key, row)) and any(map(names.parameter, row))):
             help = "keep one table in a sheet or file, with its headings first"
             raise DataError(
                 "this row stands above the headings, but looks like data", grid.cell(at, filled[0]), help

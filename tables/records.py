@@ -119,6 +119,8 @@ class _Reader:
         records = replace(
             records, values=self.members(block) if block.input.member_of else self.numbers(block)
         )
+        if not block.rows:
+            return None
         if block.repeats:
             return _once_each(block, records)
         if len(block.rows) > 1 and all(at in (None, ACROSS) for at in block.keys):
@@ -128,7 +130,7 @@ class _Reader:
             raise DataError(
                 f"`{block.input.name}` has several rows, and no labels for them", cell(across, None), help
             )
-        return records if block.rows and (any(keys) or records.filled().any()) else None
+        return records if any(keys) or records.filled().any() else None
 
     def numbers(self, block: Block) -> Floats:
         columns = [each.numbers(self.decimals[block.grid], block.input.name) for each in self.figures[block]]

@@ -28,7 +28,7 @@ _MONTHS = (  # English, Portuguese, Spanish, French, German, Italian, Dutch.
     "november novembro noviembre novembre",
     "december dezembro diciembre décembre dezember dicembre",
 )
-_CLOCK = r"(?:(?:t|,? +)(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)?(z|[+-]\d\d:?\d\d)?)?"
+_CLOCK = r"(?:(?:t|,? +)(\d\d?):(\d\d)(?::(\d\d)(?:\.0+)?)? ?([ap]m)?(z|[+-][01][0-9]:?[0-5][0-9])?)?"
 _DAY = (
     r"(\d{1,4}|[^\W\d]+)(?:st|nd|rd|th)?[-/., ]+(?:de )?"
     r"(\d\d?|[^\W\d]+)(?:st|nd|rd|th)?[-/., ]+(?:de )?(\d{1,4})"
@@ -83,9 +83,9 @@ def _iso(year: str, month: str, day: str, match: re.Match[str]) -> str | None:
         hour = hour % 12 + 12 * (match[7] == "pm")
     try:
         when = datetime.datetime(int(year) + 2000 * (len(year) == 2), _month(month), int(day), hour)
+        when = when.replace(minute=int(match[5] or 0), second=int(match[6] or 0))
     except ValueError:
         return None
-    when += datetime.timedelta(minutes=int(match[5] or 0), seconds=float(match[6] or 0))
     if when.time() == datetime.time():
         return when.date().isoformat()
     return when.isoformat() + (match[8] or "").upper()

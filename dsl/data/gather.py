@@ -37,12 +37,20 @@ def gathered_axis(wanted: Input, entries: Sequence[Entry], inputs: Mapping[str, 
     if from_tables:
         _refuse_odd_period(wanted, labels, mentions)
     labels, *others = time_orders(labels)
+    if not others and _opens_mid_year(labels) and mentions[0].first_run() < len(labels):
+        others = time_orders(labels[::-1])  # The first item may simply have no data for the first months.
     if others:
         starts = " or ".join(", ".join(map(str, order[:4])) for order in (labels, others[0]))
         message = f"the order of `{wanted.name}` is not clear: it may run {starts}"
         help = f"list `{wanted.name}` in order, or write dates as in 2026-04-03"
         raise DataError(message, mentions[0].entry.place(), help)
     return Axis(wanted.name, tuple(labels))
+
+
+def _opens_mid_year(labels: list[Label]) -> bool:
+    """Whether these are months that open where they do only because they were written so."""
+    when = moment(str(labels[0]))
+    return when is not None and when[0] == "month" and labels not in time_orders(labels[::-1])
 
 
 def _in_natural_order(labels: list[Label], from_tables: bool) -> list[Label]:

@@ -28,6 +28,18 @@ class Mention:
     labels: Sequence[Any]
     place: Callable[[Any], str]
     headings: bool = False
+    subscript: int | None = None  # Which of the keys they are, in records.
+
+    def first_run(self) -> int:
+        """How many of the labels stand with the same other keys as the first does."""
+        if not isinstance(records := self.entry.value, Records):
+            return len(self.labels)
+        others = [key.codes for at, key in enumerate(records.keys) if key and at != self.subscript]
+        return (
+            int(np.logical_and.reduce([codes == codes[0] for codes in others]).sum())
+            if others
+            else len(self.labels)
+        )
 
 
 def domain_sets(wanted: Input, inputs: Mapping[str, Input]) -> dict[int, tuple[str | None, int]]:
@@ -73,7 +85,7 @@ def _in_column(entry: Entry, records: Records, column: Column, subscript: int | 
     labels = column.used()
     if subscript is None:
         labels = [label for label in labels if label is not None]
-    return Mention(entry, labels, place, column.headings)
+    return Mention(entry, labels, place, column.headings, subscript)
 
 
 def _in_node(

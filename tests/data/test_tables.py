@@ -113,6 +113,11 @@ def test_labels_across_the_top_may_be_in_another_case(tmp_path, listed):
     assert bind(PLANT, listed, tables)["demand"] == {("a", "early"): 1, ("a", "late"): 2}
 
 
+def test_a_table_with_no_rows_gives_nothing(tmp_path):
+    tables = folder(tmp_path, a="Items,Periods,demand,budget\n")
+    assert bind(PLANT, {"Items": 1, "Periods": 1}, tables) == {"Items": [1], "Periods": [1]}
+
+
 def test_empty_cells_of_a_wide_table_make_no_tuples(tmp_path):
     found = bind(
         SHOP, folder(tmp_path, duration="Jobs,1,2\na,3,4\nb,5,\n", machine="Jobs,2,1\nb,,m\na,n,m\n")
@@ -201,6 +206,8 @@ def test_numbers(tmp_path, cells, options, numbers):
         ("name,value\nbugdet,1", "A2", "did you mean `budget`"),
         ("budget\n1\n2", "A3", "several rows"),
         ("```csv\nItems,Jan\na,1\n```", ":1", "code fence"),
+        ("Items,setup_cost\na,5\n\nItems,Periods,demand\na,1,1", "A1", "above the headings"),
+        ("Items,Periods,demand\na,Apr,1\na,Jul,1\na,Oct,1\nb,Jan,1", "demand.csv", "is not clear"),
         ("\n,,\n", "demand.csv", "empty"),
     ],
 )
