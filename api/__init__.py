@@ -1,1 +1,55 @@
-"""Lotsmith: a modelling language for lot sizing and scheduling."""
+"""Lotsmith: a modelling language for lot sizing and scheduling.
+
+Every worker process runs this file, so a name's module is imported only when the name is first used.
+"""
+
+from importlib import import_module as _import
+
+TYPE_CHECKING = False  # Type checkers take it as true, and `typing` is slow to import.
+if TYPE_CHECKING:
+    from lotsmith.dsl.errors import DataError, Error, ModelError, UsageError
+    from lotsmith.dsl.verify import Violation
+    from lotsmith.instances import generate
+    from lotsmith.model import Model, load, parse
+    from lotsmith.problem import Problem
+    from lotsmith.result import Result
+    from lotsmith.strategies.search import Plan, Search
+del TYPE_CHECKING
+
+__version__ = "0.1.0"
+__all__ = [
+    "DataError",
+    "Error",
+    "Model",
+    "ModelError",
+    "Plan",
+    "Problem",
+    "Result",
+    "Search",
+    "UsageError",
+    "Violation",
+    "generate",
+    "load",
+    "parse",
+]
+
+_HOMES = {
+    "dsl.errors": ("DataError", "Error", "ModelError", "UsageError"),
+    "dsl.verify": ("Violation",),
+    "instances": ("generate",),
+    "model": ("Model", "load", "parse"),
+    "problem": ("Problem",),
+    "result": ("Result",),
+    "strategies.search": ("Plan", "Search"),
+}
+
+
+def __getattr__(name: str) -> object:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(_import(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

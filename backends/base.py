@@ -68,7 +68,10 @@ class Relaxation(Protocol):
 
 
 class Backend(Protocol):
-    """A solver. Instances are cheap and picklable, and import their library on first use."""
+    """A solver. Instances are cheap and picklable, and import their library on first use.
+
+    One that cannot take every model may add `check(problem)`, to refuse by name before any work is done.
+    """
 
     @property
     def name(self) -> str: ...

@@ -20,9 +20,8 @@ class _Names:
     within: str | None = None  # The keyword under which cvxpy takes this solver's options.
 
 
-# HiGHS is given no thread count: a process's first solve fixes it, and another count then fails.
 _NAMES = {
-    "HIGHS": _Names("time_limit", "mip_rel_gap", "random_seed", None, "mip_max_nodes", "highs_options"),
+    "HIGHS": _Names("time_limit", "mip_rel_gap", "random_seed", "threads", "mip_max_nodes", "highs_options"),
     "SCIP": _Names("limits/time", "limits/gap", "randomization/randomseedshift", None, "limits/totalnodes"),
     "SCIPY": _Names("time_limit", "mip_rel_gap", within="scipy_options"),
     "GUROBI": _Names("TimeLimit", "MIPGap", "Seed", "Threads", "NodeLimit"),
@@ -67,6 +66,9 @@ def options(solver: str, settings: Settings) -> dict[str, object]:
     ]
     chosen: dict[str, object] = {name: value for name, value in ours if name and value is not None}
     chosen |= settings.options
+    if solver == "HIGHS":
+        chosen.setdefault("small_matrix_value", 1e-12)  # By default, entries under 1e-9 vanish.
+        _allow_threads(chosen["threads"])
     return {names.within: chosen} if names.within else chosen
 
 
@@ -105,6 +107,15 @@ def ending(solver: str, raw: Any, status: str, integer: bool) -> Ending:
             stop = "unbounded"
         return Ending(stop, bound=_finite(raw.get("mip_dual_bound")) if integer else None, has_duals=True)
     return Ending(stop)
+
+
+def _allow_threads(count: object) -> None:
+    """HiGHS's first solve fixes the size of its thread pool, and cvxpy would fail with another."""
+    import highspy
+
+    highs = highspy.Highs()
+    if highs.getThreadSchedulerNumThreads() not in (0, count):
+        highs.resetGlobalScheduler(True)
 
 
 def _finite(bound: float | None) -> float | None:

@@ -25,6 +25,8 @@ class Listing:
 
 def get_backend(name: str) -> Backend:
     """Never another solver than the one that was named."""
+    if not isinstance(name, str):
+        raise UsageError(f"a solver is given by its name, such as `highs`, not as {name!r}")
     kind, colon, solver = name.partition(":")
     if name.lower() == "highs":
         from .highs import Highs

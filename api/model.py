@@ -1,0 +1,89 @@
+"""A checked model, and how it meets its data."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+from lotsmith.dsl import ir
+from lotsmith.dsl.compile import compile_model
+from lotsmith.dsl.errors import UsageError, did_you_mean
+from lotsmith.dsl.load import load_model, parse_model
+from lotsmith.models import catalog
+from lotsmith.problem import Problem
+from lotsmith.sources import Data, read_source
+from lotsmith.tables.options import TableOptions
+
+
+class Model:
+    """A model without its data. `load` and `parse` make one."""
+
+    def __init__(self, checked: ir.Model, example: Path | None = None) -> None:
+        self._ir = checked
+        self.name = checked.name
+        self.title = checked.title
+        self.example = example  # A shipped model's example data.
+
+    def build(
+        self,
+        *data: Data,
+        format: str | None = None,
+        instance: str | int | None = None,
+        encoding: str | None = None,
+        decimal: str | None = None,
+        dates: str | None = None,
+    ) -> Problem:
+        """Compile with data from paths and mappings, later ones overriding; with none, the example data.
+
+        `format` names a benchmark file's layout and `instance` picks one of its instances. `encoding`,
+        `decimal` and `dates` settle what a file leaves open.
+        """
+        if not data and self.example:
+            data = (self.example,)
+        options = TableOptions(encoding, decimal, dates)
+        sources = [read_source(each, self._ir.inputs, options, format, instance) for each in data]
+        paths = [Path(each) for each in data if isinstance(each, str | os.PathLike)]
+        return Problem(compile_model(self._ir, sources), (*self._ir.files, *paths))
+
+    def to_latex(self) -> str:
+        """The formulation as a whole LaTeX document."""
+        from lotsmith.reports.latex import document
+
+        return document(self._ir)
+
+    def __repr__(self) -> str:
+        return f"<Model {self.name}: takes {', '.join(each.name for each in self._ir.inputs) or 'no data'}>"
+
+
+def load(model: str | os.PathLike[str]) -> Model:
+    """Read a `.lot` file, or the shipped model of that name."""
+    path = _locate(model)
+    return Model(load_model(path, catalog.find_model), catalog.example_data(path))
+
+
+def parse(text: str) -> Model:
+    """Read a model from its text. It may extend a shipped model."""
+    if not isinstance(text, str):
+        raise UsageError(
+            f"`parse` takes a model's text, not {type(text).__name__}", help="`load` reads a file"
+        )
+    return Model(parse_model(text, find_base=catalog.find_model))
+
+
+def _locate(model: str | os.PathLike[str]) -> Path:
+    if not isinstance(model, str | os.PathLike):
+        raise UsageError(f"`load` takes a path or a shipped model's name, not {type(model).__name__}")
+    name = os.fspath(model)
+    if "\n" in name:
+        raise UsageError("this is a model's text, not its path or name", help="`parse` reads text")
+    # A folder called `clsp`, perhaps of data or results, does not hide the shipped model.
+    if not os.path.isfile(name) and (shipped := catalog.find_model(name)):
+        return shipped
+    if os.path.exists(name):
+        return Path(name)
+    if os.path.isfile(f"{name}.lot"):
+        help = f"did you mean `{name}.lot`?"
+    else:
+        names = catalog.shipped()
+        help = did_you_mean(name, names) or f"the shipped models are {', '.join(names)}"
+    raise UsageError(f"there is no file or shipped model called `{name}`", help=help)

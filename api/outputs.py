@@ -1,0 +1,42 @@
+"""Where a result may be saved."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from lotsmith.dsl.answer import Answer
+from lotsmith.dsl.errors import UsageError
+from lotsmith.dsl.files import check_writable, writing
+from lotsmith.dsl.problem import Problem
+from lotsmith.models import catalog
+
+_FILES = (".json", ".xlsx", ".html", ".htm")
+
+
+def check_output(problem: Problem, target: str | os.PathLike[str], inputs: Iterable[Path]) -> None:
+    """Refuse a path that `save` could not write, or that would spoil an input."""
+    name, suffix = os.fspath(target), Path(target).suffix.lower()
+    if not name:
+        raise UsageError("the output's path is empty")
+    if suffix and suffix not in _FILES and not (name.endswith(("/", os.sep)) or os.path.isdir(name)):
+        help = "use .json, .xlsx or .html, or for CSV files a folder, as in `plan/`"
+        raise UsageError(f"a result cannot be saved as `{suffix}`", name, help)
+    check_writable(name, inputs, folder=suffix not in _FILES)
+    if suffix != ".json":
+        from lotsmith.reports.save import check
+
+        check(problem, Path(name))
+
+
+def save(answer: Answer, path: Path) -> None:
+    if path.suffix.lower() == ".json":
+        from lotsmith.document import as_json
+
+        with writing(path) as draft:
+            draft.write_text(as_json(answer), encoding="ascii")
+    else:
+        from lotsmith.reports.save import save as save_report
+
+        save_report(answer, path, [] if answer.x is None else catalog.views(answer.problem, answer.x))

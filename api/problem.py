@@ -1,0 +1,140 @@
+"""A model with its data: solve it, check a plan against it, or hand it to another tool."""
+
+from __future__ import annotations
+
+import os
+import time
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from lotsmith.backends.registry import get_backend
+from lotsmith.dsl.display import counted
+from lotsmith.dsl.errors import UsageError
+from lotsmith.dsl.files import check_writable, writing
+from lotsmith.dsl.problem import Problem as Compiled
+from lotsmith.models import catalog
+from lotsmith.result import Result
+
+if TYPE_CHECKING:
+    from lotsmith.dsl.verify import Violation
+    from lotsmith.plans import Stored
+    from lotsmith.strategies.explain import Explanation
+    from lotsmith.strategies.run import Progress
+
+
+class Problem:
+    """A compiled model, which never changes. `Model.build` makes one."""
+
+    def __init__(self, compiled: Compiled, inputs: Iterable[Path] = ()) -> None:
+        self._compiled = compiled
+        self._inputs = tuple(path.absolute() for path in inputs)  # No output may overwrite one.
+
+    def solve(
+        self,
+        *,
+        solver: str = "highs",
+        strategy: str | Callable[..., object] | None = None,
+        time_limit: float = 60,
+        gap: float = 1e-4,
+        workers: int | None = None,
+        seed: int = 0,
+        start: Stored | None = None,
+        solver_options: Mapping[str, object] | None = None,
+        plugins: Iterable[object] = (),
+        cluster: str | None = None,
+        progress: Callable[[Progress], object] | None = None,
+        _began: float | None = None,
+    ) -> Result:
+        """Search for a plan. Ctrl-C ends the search and returns the best plan so far.
+
+        The strategy is an expression or a function; by default the model's `default`, or else `auto`.
+        `time_limit` is wall time in seconds. `start` is an earlier result, its document or its file.
+        """
+        from lotsmith.strategies.run import run
+
+        began = time.monotonic() if _began is None else _began
+        if not isinstance(solver_options, Mapping | None):
+            raise UsageError(f"`solver_options` must map names to values, not be {solver_options!r}")
+        if strategy is None and "default" not in self._compiled.strategies:
+            strategy = "direct"
+        x, notes = None, list[str]()
+        if start is not None:
+            from lotsmith.plans import read_start
+
+            x, notes = read_start(self._compiled, start)
+        answer = run(
+            self._compiled,
+            get_backend(solver),
+            strategy,
+            seconds=time_limit,
+            gap=gap,
+            workers=workers,
+            seed=seed,
+            options=solver_options,
+            start=x,
+            plugins=plugins,
+            named=catalog.strategies(),
+            cluster=cluster,
+            progress=progress,
+            began=began,
+        )
+        return Result(replace(answer, notes=(*notes, *answer.notes)), self._inputs)
+
+    def verify(self, plan: Stored) -> list[Violation]:
+        """All that a result, its document or its file breaks or misstates. Empty for a sound plan."""
+        from lotsmith.plans import judge
+
+        return judge(self._compiled, plan)[1]
+
+    def explain(self, *, solver: str = "highs", time_limit: float = 60) -> Explanation:
+        """Why there is no plan: the constraints in conflict, or the variables that run away."""
+        from lotsmith.strategies.explain import explain
+        from lotsmith.strategies.run import check_limits
+
+        check_limits(time_limit, gap=0.0, seed=0, workers=None)
+        return explain(self._compiled, get_backend(solver), time_limit)
+
+    def export(self, path: str | os.PathLike[str]) -> None:
+        """Write an .lp or .mps file."""
+        from lotsmith.backends import lp, mps
+
+        write = {".lp": lp.write, ".mps": mps.write}.get(Path(path).suffix.lower())
+        if write is None:
+            raise UsageError("a problem is exported as .lp or .mps", os.fspath(path))
+        check_writable(Path(path), self._inputs)
+        linear = self._linear()
+        with writing(Path(path)) as draft, draft.open("w", encoding="ascii", newline="\n") as file:
+            write(linear, file)
+
+    def to_highs(self) -> Any:
+        """A `highspy.Highs`, loaded and not yet run, with the model's own objective and sense."""
+        import highspy
+
+        from lotsmith.backends.highs import load
+
+        program = self._linear().program
+        if self._compiled.sign > 0:
+            return load(program)
+        highs = load(replace(program, cost=-program.cost, constant=-program.constant))
+        highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
+        return highs
+
+    def to_cvxpy(self) -> Any:
+        """A `cvxpy.Problem` with a variable for each of the model's, by the same name."""
+        from lotsmith.backends.cvxpy_model import to_cvxpy
+
+        return to_cvxpy(self._linear())
+
+    def __repr__(self) -> str:
+        program = self._compiled.program
+        columns = f"{counted(program.columns, 'column')} ({int(program.integer.sum()):,} integer)"
+        return f"<Problem {self._compiled.name}: {columns}, {counted(program.rows, 'row')}>"
+
+    def _linear(self) -> Compiled:
+        if self._compiled.program.no_overlaps is None:
+            return self._compiled
+        from lotsmith.dsl.disjunctive import linearise
+
+        return linearise(self._compiled)

@@ -1,0 +1,79 @@
+"""How a solve ended, and its plan."""
+
+from __future__ import annotations
+
+import io
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from lotsmith import outputs
+from lotsmith.document import document
+from lotsmith.dsl.answer import Answer
+from lotsmith.dsl.errors import UsageError
+from lotsmith.models import catalog
+from lotsmith.values import Values, frame
+
+
+class Result:
+    """A verified plan, if one was found. Figures are in the model's own sense, and None where not known."""
+
+    def __init__(self, answer: Answer, inputs: Sequence[Path] = ()) -> None:
+        self._answer = answer
+        self._inputs = inputs
+        self.status = answer.status
+        self.stopped_by = answer.stopped_by
+        self.objective = answer.objective
+        self.bound = answer.bound
+        self.gap = answer.gap
+        self.seconds = answer.seconds
+        self.history = answer.history
+        self.notes = answer.notes
+
+    def __getitem__(self, name: str) -> Any:
+        """A variable, expression or task: its value, or if it has subscripts a mapping from labels."""
+        values = self._values(name)
+        return values if values._index.axes else values[()]
+
+    def __contains__(self, name: object) -> bool:
+        problem = self._answer.problem
+        names = (*problem.variables, *problem.expressions, *problem.tasks)
+        return self._answer.x is not None and name in names
+
+    def frame(self, name: str) -> Any:
+        """A pandas DataFrame with a column for each set and then the values, zeros included."""
+        return frame(self._values(name))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result document."""
+        return document(self._answer)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write .json, .xlsx, .html or a folder of CSV files: whole or not at all, never over an input."""
+        outputs.check_output(self._answer.problem, path, self._inputs)
+        outputs.save(self._answer, Path(path))
+
+    def __repr__(self) -> str:
+        problem = self._answer.problem
+        value = "" if self.objective is None else f", {problem.objective} {self.objective:.10g}"
+        return f"<Result {problem.name}: {self.status}{value}>"
+
+    def __str__(self) -> str:
+        from lotsmith.reports.terminal import show
+
+        text = io.StringIO()
+        show(self._answer, text)
+        return text.getvalue().rstrip("\n")
+
+    def _repr_html_(self) -> str:
+        from lotsmith.reports.page import fragment
+
+        answer = self._answer
+        return fragment(answer, [] if answer.x is None else catalog.views(answer.problem, answer.x))
+
+    def _values(self, name: str) -> Values:
+        if self._answer.x is None:
+            help = "`problem.explain()` says why" if self.status != "no_solution" else "allow more time"
+            raise UsageError(f"there is no plan: the status is `{self.status}`", help=help)
+        return Values.of(self._answer.problem, self._answer.x, name)

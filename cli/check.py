@@ -1,0 +1,97 @@
+"""`lotsmith check`."""
+
+from __future__ import annotations
+
+import argparse
+from collections import Counter
+
+import numpy as np
+
+import lotsmith
+
+from ..dsl.display import counted
+from ..dsl.errors import printable
+from ..dsl.problem import Block, Problem, block_at
+from ..dsl.verify import false_rows
+from ..models import catalog
+from ..strategies import tighten
+from ..strategies.arguments import spell
+from ..strategies.registry import Registry
+from ..strategies.shop import recognise
+from .common import add_model_arguments, build_problem
+from .listing import print_table
+
+_SHOWN = 20
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_model_arguments(parser)
+    help = "strategies of your own that the model names; may repeat"
+    parser.add_argument("--plugin", metavar="MODULE_OR_FILE", action="append", default=[], help=help)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    model = lotsmith.load(arguments.model)
+    needs_data = any(each.default is None for each in model._ir.inputs)
+    problem = None
+    if arguments.data or arguments.set or model.example or not needs_data:
+        problem = build_problem(arguments, model)._compiled
+        registry = Registry.of(arguments.plugin, catalog.strategies())
+        for name in problem.strategies:
+            registry.bind(name, problem)
+    print(printable(f"{model.name}: {model.title}" if model.title else model.name))
+    if problem is None:
+        print("\nThe model has no errors. Give it data to see its size and structure:")
+        print_table(
+            (
+                each.name + (f"[{', '.join(each.axes)}]" if each.axes and each.kind == "param" else ""),
+                "" if each.default is None else f"default {each.default}",
+                each.description or "",
+            )
+            for each in model._ir.inputs
+        )
+        return 0
+    _describe(problem)
+    false = false_rows(problem.program).tolist()
+    for row in false[:_SHOWN]:
+        place = block_at(problem.constraints, row).place
+        print(printable(f"{place}: infeasible: {problem.row_name(row)} has no variables, and is false"))
+    return 1 if false else 0
+
+
+def _describe(problem: Problem) -> None:
+    program = problem.program
+    columns = f"{counted(program.columns, 'column')} ({int(program.integer.sum()):,} integer)"
+    print(f"{columns}, {counted(program.rows, 'row')}, {counted(program.matrix.nnz, 'non-zero')}")
+    rows, groups = Counter[str](), Counter[str]()
+    for counts, blocks in ((rows, problem.constraints), (groups, problem.no_overlaps)):
+        for block in blocks:
+            counts[block.name] += len(block.index)
+    variables = [(name, _kind(problem, block)) for name, block in problem.variables.items()]
+    sections = {
+        "Sets": [(name, f"{len(members):,}") for name, members in problem.sets.items()],
+        "Variables": variables
+        + [(name, counted(len(part.durations), "task")) for name, part in problem.tasks.items()],
+        "Constraints": [
+            *((name, counted(count, "row")) for name, count in rows.items()),
+            *((name, counted(count, "no_overlap group")) for name, count in groups.items()),
+        ],
+        "Strategies": [(name, spell(recipe)) for name, recipe in problem.strategies.items()],
+    }
+    for title, table in sections.items():
+        if table:
+            print(f"\n{title}")
+            print_table(table)
+    print("\nStructure")
+    for line in [*tighten.describe(problem), *recognise.describe(problem)] or [
+        "none that a strategy exploits"
+    ]:
+        print(f"  {printable(line)}")
+
+
+def _kind(problem: Problem, block: Block) -> str:
+    program, span = problem.program, block.span
+    kind = "integer" if program.integer[span].any() else "continuous"
+    if kind == "integer" and np.all(program.lower[span] >= 0) and np.all(program.upper[span] <= 1):
+        kind = "binary"
+    return f"{len(block.index):,} {kind}"

@@ -1,0 +1,114 @@
+"""`lotsmith solve`."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..dsl.errors import Error, UsageError, together
+from ..strategies.workers.processes import prestart
+from .common import add_model_arguments, add_solver_arguments, build_problem
+from .main import INTERRUPTED
+from .progress import showing_progress
+
+if TYPE_CHECKING:
+    from ..dsl.answer import Answer
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_model_arguments(parser)
+    add_solver_arguments(parser)
+    add = parser.add_argument
+    repeated = {"action": "append", "default": []}
+    add("--solver-option", metavar="KEY=VALUE", help="by the solver's own name; may repeat", **repeated)
+    add("--strategy", metavar="EXPRESSION", help="see `lotsmith strategies` (default: the model's, or auto)")
+    add("--gap", metavar="G", type=float, default=1e-4, help="the gap that counts as optimal (default: 1e-4)")
+    add("--workers", metavar="N", type=int, help="worker processes (default: the usable cores)")
+    add("--seed", metavar="S", type=int, default=0, help="for every random choice (default: 0)")
+    add("--start", metavar="RESULT.json", help="begin from an earlier plan")
+    add("--plugin", metavar="MODULE_OR_FILE", help="your own strategies; may repeat", **repeated)
+    add("--cluster", metavar="ADDRESS", help="run on a Dask scheduler")
+    add("--output", metavar="FILE", help=".json, .xlsx, .html, or a folder for CSV; may repeat", **repeated)
+    add("--json", action="store_true", help="print only the result document")
+    add("--quiet", action="store_true", help="show no progress")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    options = dict(map(_solver_option, arguments.solver_option))
+    if "numpy" not in sys.modules and not arguments.cluster:
+        # Imports are most of a small solve, so a worker does its own while this process reads the model.
+        on_cvxpy = arguments.solver.lower().startswith("cvxpy")
+        prestart("scipy.sparse", "highspy", *["cvxpy"] * on_cvxpy)
+    problem = build_problem(arguments)
+
+    from ..outputs import check_output
+
+    inputs = [
+        *problem._inputs,
+        *map(Path, arguments.plugin),
+        *([Path(arguments.start)] if arguments.start else []),
+    ]
+    for output in arguments.output:
+        check_output(problem._compiled, output, inputs)
+    with showing_progress(problem._compiled.objective, arguments.began, arguments.quiet) as progress:
+        answer = problem.solve(
+            solver=arguments.solver,
+            strategy=arguments.strategy,
+            time_limit=arguments.time_limit,
+            gap=arguments.gap,
+            workers=arguments.workers,
+            seed=arguments.seed,
+            start=arguments.start,
+            solver_options=options,
+            plugins=arguments.plugin,
+            cluster=arguments.cluster,
+            progress=progress,
+            _began=arguments.began,
+        )._answer
+    # Files come first, since the reader of standard output may be gone.
+    failures = _save(answer, arguments.output)
+    _print(answer, arguments.json)
+    if failures:
+        raise together(failures)
+    if answer.stopped_by == "interrupt":
+        return INTERRUPTED
+    return 1 if answer.x is None else 0
+
+
+def _solver_option(text: str) -> tuple[str, object]:
+    key, equals, value = (part.strip() for part in text.partition("="))
+    if not (key and equals and value):
+        help = "as in `--solver-option presolve=off`"
+        raise UsageError(f"expected KEY=VALUE, but found `{text}`", "--solver-option", help)
+    for number in (int, float):
+        with suppress(ValueError):
+            return key, number(value)
+    return key, {"true": True, "false": False}.get(value.lower(), value)
+
+
+def _save(answer: Answer, outputs: Sequence[str]) -> list[Error]:
+    """One output that fails does not cost the others."""
+    from ..outputs import save
+
+    failures = []
+    for output in outputs:
+        try:
+            save(answer, Path(output))
+        except Error as error:
+            failures.append(error)
+    return failures
+
+
+def _print(answer: Answer, as_document: bool) -> None:
+    if as_document:
+        from ..document import as_json
+
+        sys.stdout.write(as_json(answer))
+    else:
+        from ..reports.terminal import show
+
+        show(answer, sys.stdout)

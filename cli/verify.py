@@ -1,0 +1,33 @@
+"""`lotsmith verify`."""
+
+from __future__ import annotations
+
+import argparse
+import math
+
+from ..dsl.display import counted
+from ..dsl.errors import printable
+from ..plans import judge
+from .common import add_model_arguments, build_problem
+
+_SHOWN = 50
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_model_arguments(parser)
+    parser.add_argument("--plan", metavar="FILE", required=True, help="a result document, as JSON or YAML")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    problem = build_problem(arguments)._compiled
+    objective, faults = judge(problem, arguments.plan)
+    value = "" if math.isnan(objective) else f"; {problem.objective} {objective:.12g}"
+    if not faults:
+        print(f"the plan is feasible{value}")
+        return 0
+    for fault in faults[:_SHOWN]:
+        print(printable(fault))
+    if len(faults) > _SHOWN:
+        print(f"and {len(faults) - _SHOWN:,} more")
+    print(f"the plan fails: {counted(len(faults), 'violation')}{value}")
+    return 1

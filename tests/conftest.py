@@ -1,0 +1,20 @@
+import pytest
+from hypothesis import settings
+
+# Property tests are the same on every run, and a busy machine does not fail them.
+settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
+settings.load_profile("repeatable")
+
+
+@pytest.fixture
+def cli(capsys, monkeypatch, tmp_path):
+    """Runs the command line in this process and in an empty folder: `status, out, err = cli("models")`."""
+    from lotsmith.cli.main import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        status = main([str(argument) for argument in arguments])
+        return (status, *capsys.readouterr())
+
+    return run
