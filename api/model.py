@@ -43,7 +43,7 @@ class Model:
         options = TableOptions(encoding, decimal, dates)
         sources = [read_source(each, self._ir.inputs, options, format, instance) for each in data]
         paths = [Path(each) for each in data if isinstance(each, str | os.PathLike)]
-        return Problem(compile_model(self._ir, sources), (*self._ir.files, *paths))
+        return Problem(compile_model(self._ir, sources), (*self._ir.files, *paths), options)
 
     def to_latex(self) -> str:
         """The formulation as a whole LaTeX document."""

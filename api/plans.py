@@ -20,7 +20,7 @@ from lotsmith.dsl.errors import DataError, UsageError, did_you_mean
 from lotsmith.dsl.problem import Block, Problem
 from lotsmith.dsl.verify import ABSOLUTE, Violation, violations
 from lotsmith.result import Result
-from lotsmith.tables.load import load_document
+from lotsmith.tables.load import TableOptions, load_document
 
 Stored: TypeAlias = Result | str | os.PathLike[str] | Mapping[str, Any]
 
@@ -35,9 +35,9 @@ class _Reading:
     strangers: list[DataError]  # Names and rows that the model lacks.
 
 
-def read_start(problem: Problem, plan: Stored) -> tuple[Floats, list[str]]:
+def read_start(problem: Problem, plan: Stored, options: TableOptions) -> tuple[Floats, list[str]]:
     """Values to start from, NaN where unknown, and notes. The model or its data may have changed since."""
-    reading = _read(problem, plan)
+    reading = _read(problem, plan, options)
     if reading.strangers and not reading.matched:
         raise reading.strangers[0]
     x = reading.x
@@ -49,9 +49,9 @@ def read_start(problem: Problem, plan: Stored) -> tuple[Floats, list[str]]:
     return x, [f"{left_out} of the start did not fit and had no effect: {reading.strangers[0].message}"]
 
 
-def judge(problem: Problem, plan: Stored) -> tuple[float, list[Violation]]:
+def judge(problem: Problem, plan: Stored, options: TableOptions) -> tuple[float, list[Violation]]:
     """A plan's objective, worked out anew, and all that it breaks or misstates."""
-    reading = _read(problem, plan)
+    reading = _read(problem, plan, options)
     if reading.strangers:
         raise reading.strangers[0]
     missing, misstated = [], []
@@ -83,8 +83,8 @@ def _without_helpers(problem: Problem, x: Floats) -> Floats:
     return x
 
 
-def _read(problem: Problem, plan: Stored) -> _Reading:
-    place, document = _open(plan)
+def _read(problem: Problem, plan: Stored, options: TableOptions) -> _Reading:
+    place, document = _open(problem, plan, options)
     x, ends = np.full((2, problem.program.columns), np.nan)
     tasks = {name: part.block for name, part in problem.tasks.items()}
     matched, strangers = 0, []
@@ -114,13 +114,17 @@ def _read(problem: Problem, plan: Stored) -> _Reading:
     return _Reading(place, x, ends, stated, matched, strangers)
 
 
-def _open(plan: Stored) -> tuple[str, Mapping[str, Any]]:
+def _open(problem: Problem, plan: Stored, options: TableOptions) -> tuple[str, Mapping[str, Any]]:
     document: object
     if isinstance(plan, str | os.PathLike):
         place = os.fspath(plan)
-        if os.path.isdir(place) or Path(place).suffix.lower() in (".xlsx", ".csv", ".html"):
-            raise UsageError("a plan is read from JSON or YAML", place, "`--output plan.json` writes one")
-        document = load_document(Path(place))
+        if os.path.isdir(place) or Path(place).suffix.lower() in (".xlsx", ".csv"):
+            from lotsmith.plan_tables import plan_document
+
+            return place, plan_document(problem, Path(place), options)
+        if Path(place).suffix.lower() in (".html", ".htm"):
+            raise UsageError("a plan cannot be read from a report", place, "`--output plan.json` writes one")
+        document = load_document(Path(place), options.encoding)
     else:
         place, document = "<plan>", plan.to_dict() if isinstance(plan, Result) else plan
     if not isinstance(document, Mapping) or not {"variables", "tasks"} & document.keys():
@@ -162,4 +166,4 @@ def _table(block: Block, rows: object, width: int, place: str) -> tuple[Ints, Fl
 
 
 def _is_number(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and abs(value) < 1e300
+    return isinstance(value, Real) and not isinstance(value, bool) and value < 1e300 and -value < 1e300

@@ -22,14 +22,16 @@ if TYPE_CHECKING:
     from lotsmith.plans import Stored
     from lotsmith.strategies.explain import Explanation
     from lotsmith.strategies.run import Progress
+    from lotsmith.tables.options import TableOptions
 
 
 class Problem:
     """A compiled model, which never changes. `Model.build` makes one."""
 
-    def __init__(self, compiled: Compiled, inputs: Iterable[Path] = ()) -> None:
+    def __init__(self, compiled: Compiled, inputs: Iterable[Path], options: TableOptions) -> None:
         self._compiled = compiled
         self._inputs = tuple(path.absolute() for path in inputs)  # No output may overwrite one.
+        self._options = options  # A plan in tables is read as the data was.
 
     def solve(
         self,
@@ -63,7 +65,7 @@ class Problem:
         if start is not None:
             from lotsmith.plans import read_start
 
-            x, notes = read_start(self._compiled, start)
+            x, notes = read_start(self._compiled, start, self._options)
         answer = run(
             self._compiled,
             get_backend(solver),
@@ -86,7 +88,7 @@ class Problem:
         """All that a result, its document or its file breaks or misstates. Empty for a sound plan."""
         from lotsmith.plans import judge
 
-        return judge(self._compiled, plan)[1]
+        return judge(self._compiled, plan, self._options)[1]
 
     def explain(self, *, solver: str = "highs", time_limit: float = 60) -> Explanation:
         """Why there is no plan: the constraints in conflict, or the variables that run away."""

@@ -25,7 +25,7 @@ class Interval(NamedTuple):
 
 
 class Values(Mapping[Any, Any]):
-    """Every value of one variable, expression or task, zeros included. A key is a label or a tuple of them."""
+    """Every value of a variable, expression or task, zeros included, by label or tuple of labels."""
 
     def __init__(self, name: str, index: Index, columns: Mapping[str, Floats]) -> None:
         self._name = name

@@ -79,7 +79,7 @@ def constraints_on(x: Any, program: Program) -> list[tuple[Ints, float, Any]]:
     """The rows over a cvxpy vector: equations, upper and lower limits, each with its dual's sign."""
     lower, upper = program.row_lower, program.row_upper
     equal = lower == upper
-    found = []
+    found: list[tuple[Ints, float, Any]] = []
     if len(rows := np.flatnonzero(equal)):
         found.append((rows, -1.0, program.matrix[rows] @ x == upper[rows]))
     if len(rows := np.flatnonzero(~equal & np.isfinite(upper))):

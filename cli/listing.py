@@ -10,6 +10,6 @@ from ..reports.console import aligned, write
 
 
 def print_table(rows: Iterable[Sequence[object]]) -> None:
-    cells = [[(printable(cell), "") for cell in row] for row in rows]
+    cells = [[(printable(str(cell)), "") for cell in row] for row in rows]
     if cells:
         write(aligned(cells, left=len(cells[0])), sys.stdout)

@@ -90,7 +90,7 @@ def _overview() -> str:
     commands = "".join(f"  {name:<12}{summary}\n" for name, summary in COMMANDS.items())
     return (
         "usage: lotsmith COMMAND ...\n\nA modelling language for lot sizing and scheduling.\n\n"
-        f"commands:\n{commands}\n`lotsmith COMMAND --help` lists a command's flags. Try `lotsmith solve clsp`."
+        f"commands:\n{commands}\n`lotsmith COMMAND --help` lists its flags. Try `lotsmith solve clsp`."
     )
 
 

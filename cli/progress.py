@@ -99,7 +99,7 @@ class _Display:
             self.printed = self.latest
 
     def _draw(self, line: str) -> None:
-        """By carriage return and spaces, which every console knows; a line that wrapped could not be redrawn."""
+        """By carriage return and spaces, which every console knows. A wrapped line cannot be redrawn."""
         if self.live and (line or self.drawn):
             with suppress(OSError):
                 line = line[: (os.get_terminal_size(self.stream.fileno()).columns or 80) - 1]

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..dsl.errors import Error, UsageError, together
 from ..strategies.workers.processes import prestart
@@ -23,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_model_arguments(parser)
     add_solver_arguments(parser)
     add = parser.add_argument
-    repeated = {"action": "append", "default": []}
+    repeated: dict[str, Any] = {"action": "append", "default": []}
     add("--solver-option", metavar="KEY=VALUE", help="by the solver's own name; may repeat", **repeated)
     add("--strategy", metavar="EXPRESSION", help="see `lotsmith strategies` (default: the model's, or auto)")
     add("--gap", metavar="G", type=float, default=1e-4, help="the gap that counts as optimal (default: 1e-4)")

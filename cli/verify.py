@@ -15,18 +15,20 @@ _SHOWN = 50
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_model_arguments(parser)
-    parser.add_argument("--plan", metavar="FILE", required=True, help="a result document, as JSON or YAML")
+    parser.add_argument(
+        "--plan", metavar="FILE", required=True, help="a result: JSON, YAML, a workbook or CSV files"
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
-    problem = build_problem(arguments)._compiled
-    objective, faults = judge(problem, arguments.plan)
-    value = "" if math.isnan(objective) else f"; {problem.objective} {objective:.12g}"
+    problem = build_problem(arguments)
+    objective, faults = judge(problem._compiled, arguments.plan, problem._options)
+    value = "" if math.isnan(objective) else f"; {problem._compiled.objective} {objective:.12g}"
     if not faults:
         print(f"the plan is feasible{value}")
         return 0
     for fault in faults[:_SHOWN]:
-        print(printable(fault))
+        print(printable(str(fault)))
     if len(faults) > _SHOWN:
         print(f"and {len(faults) - _SHOWN:,} more")
     print(f"the plan fails: {counted(len(faults), 'violation')}{value}")
