@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import collections.abc
-import difflib
 import inspect
 import numbers
 import types
@@ -11,7 +10,7 @@ import typing
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-from ..dsl.errors import UsageError
+from ..dsl.errors import UsageError, did_you_mean
 from ..dsl.problem import Problem
 from ..dsl.recipe import Call, Then
 
@@ -43,10 +42,9 @@ def spell(value: object) -> str:
 
 def suggest(name: str, known: Iterable[str], what: str) -> str:
     names = sorted(known)
-    close = difflib.get_close_matches(name.lower(), [known.lower() for known in names], 1)
     listed = f"the {what} are {', '.join(names)}" if names else f"there are no {what}"
-    meant = next((known for known in names if [known.lower()] == close), None)
-    return f"did you mean `{meant}`? Otherwise, {listed}" if meant else listed
+    meant = did_you_mean(name, names)
+    return f"{meant} Otherwise, {listed}" if meant else listed
 
 
 def limit(call: Call, key: str) -> Any:
@@ -71,8 +69,8 @@ def check(function: Callable[..., Any], call: Call, problem: Problem) -> Iterato
     try:
         given = signature.bind(None, *call.arguments, **options).arguments
     except TypeError as failure:
-        remedy = f"name each option, as in `{call.name}({named[0]}=...)`" if named else None
-        raise UsageError(f"`{spell(call)}` cannot be run: {failure}", call.place, remedy) from None
+        advice = f"name each option, as in `{call.name}({named[0]}=...)`" if named else None
+        raise UsageError(f"`{spell(call)}` cannot be run: {failure}", call.place, advice) from None
     hints = _hints(function)
     for parameter in parameters:
         if parameter.name not in given or parameter.kind is parameter.VAR_KEYWORD:

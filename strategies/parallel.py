@@ -16,6 +16,7 @@ from .workers.messages import Job
 Result = TypeVar("Result")
 
 STRAGGLER_SECONDS = 0.5  # How long the next stage waits for a worker that overruns this one.
+_CARRIED = ("name", "iterations", "later_stages", "gap", "_scopes", "_lines")
 
 
 def spread(search: Search, job: Callable[[Search, int], Result]) -> list[Result | None]:
@@ -24,7 +25,7 @@ def spread(search: Search, job: Callable[[Search, int], Result]) -> list[Result 
     if search.workers == 1:
         return [job(here, 0)]
     scope, stream = here._scopes[-1], int(search.rng.integers(2**31))
-    terms = (here._deadline - session.origin, here._scopes, here.name, here.iterations, here.later_stages)
+    terms = (here._deadline - session.origin, {name: getattr(here, name) for name in _CARRIED})
     session.send(Job(scope, pickle.dumps((terms, stream, pickling.dumps(job, _known(search))))))
     answers, patience = session.finished[scope], math.inf
     try:
@@ -48,7 +49,8 @@ def spread(search: Search, job: Callable[[Search, int], Result]) -> list[Result 
 def take(session: Session, job: Job) -> bytes | None:
     terms, stream, code = pickle.loads(job.content)
     search = Search(session, (session.number, stream))
-    deadline, search._scopes, search.name, search.iterations, search.later_stages = terms
+    deadline, carried = terms
+    vars(search).update(carried)
     search._deadline = session.origin + deadline
     search.workers = search.threads = 1
     if search.done():

@@ -109,7 +109,7 @@ class Record:
         if self.standing.unbounded:
             return None, None
         finite = bound is not None and math.isfinite(bound)
-        return best and self._signed(best.cost), self._signed(bound or 0.0) if finite else None
+        return self._signed(best.cost) if best else None, self._signed(bound or 0.0) if finite else None
 
     def _contributions(self) -> dict[str, Contribution]:
         improvements = Counter(self.finders())

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import importlib
-import inspect
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -39,6 +38,7 @@ class Stage:
     parts: tuple[Stage, ...] = ()
     seconds: float | None = None
     iterations: int | None = None
+    lines: tuple[str, ...] = ()  # The model's own strategies that it is part of.
 
 
 @dataclass(frozen=True)
@@ -94,14 +94,11 @@ class Registry:
             raise UsageError(f"`{name}` cannot be loaded: {plugins.describe(failure)}", place) from None
         return function
 
-    def summary(self, name: str) -> str:
-        return (inspect.getdoc(self.find(name)) or "").partition("\n")[0]
-
     def bind(self, strategy: Strategy, problem: Problem, within: tuple[str, ...] = ()) -> Stage:
         """Check an expression throughout. `within` names the model's lines that are being expanded."""
         if callable(strategy):
             name = plugins.name_of(strategy)
-            return Stage("" if name.startswith(("_", "<")) else name, name, strategy)
+            return Stage("" if name.startswith(("_", "<")) else name, name, strategy, lines=within)
         recipe = parsed(strategy)
         text = arguments.spell(recipe)
         if isinstance(recipe, Then):
@@ -115,19 +112,18 @@ class Registry:
             return replace(stage, text=text)
         if line is not None and recipe.name not in self.names():
             raise UsageError(f"the strategy `{recipe.name}` is defined by itself", recipe.place)
+        if recipe.name == "default":
+            return self.bind(replace(recipe, name="auto"), problem, within)
         function = self.find(recipe.name, recipe.place, problem.strategies)
         options = {key: value for key, value in recipe.options if key not in ("seconds", "iterations")}
         call = replace(recipe, options=tuple(options.items()))
         for inner in arguments.check(function, call, problem):
             self.bind(inner, problem, within)
-        return Stage(
-            call.name,
-            text,
-            lambda search: function(search, *call.arguments, **options),
-            (),
-            seconds,
-            iterations,
-        )
+
+        def perform(search: object) -> None:
+            function(search, *call.arguments, **options)
+
+        return Stage(call.name, text, perform, (), seconds, iterations, within)
 
 
 def parsed(strategy: object) -> Recipe:

@@ -19,7 +19,7 @@ from ..dsl.arrays import Floats
 from ..dsl.errors import UsageError
 from ..dsl.problem import Problem, block_at
 from ..dsl.recipe import Call, Then
-from ..dsl.verify import ABSOLUTE
+from ..dsl.verify import false_rows
 from .plan import Plan
 from .record import Progress, Record
 from .registry import Registry, Strategy, parsed
@@ -63,6 +63,8 @@ def run(
         strategy = "default" if "default" in problem.strategies else "auto"
     strategy = strategy if callable(strategy) else parsed(strategy)
     registry = Registry.of(plugins, named)
+    if check := getattr(backend, "check", None):
+        check(problem)
     with _crew(workers, cluster) as crew:
         brief = Brief(
             problem,
@@ -82,7 +84,12 @@ def run(
         _report_false_rows(record)
         supervisor = Supervisor(record, crew, _packed(brief))
         with _signals(supervisor.interrupt):
-            return record.answer(supervisor.run())
+            stopped_by = supervisor.run()
+    if not supervisor.led and stopped_by != "interrupt":
+        registry.bind(strategy, problem)  # The leader checks the strategy, and there was none.
+        if stopped_by == "time_limit":
+            record.note("the time ran out before a worker had started")
+    return record.answer(stopped_by)
 
 
 def check_limits(seconds: object, gap: object, seed: object, workers: object) -> None:
@@ -136,9 +143,7 @@ def _take_start(record: Record, start: Floats) -> bool:
 
 def _report_false_rows(record: Record) -> None:
     problem = record.brief.problem
-    program = problem.program
-    empty = np.diff(program.matrix.indptr) == 0
-    rows = np.flatnonzero(empty & ((program.row_lower >= ABSOLUTE) | (program.row_upper <= -ABSOLUTE)))
+    rows = false_rows(problem.program)
     for row in rows[:NAMED_ROWS].tolist():
         block = block_at(problem.constraints, row)
         place = f"{block.place}: " if block.place else ""

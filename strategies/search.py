@@ -64,9 +64,10 @@ class Search:
         self._session = session
         self._deadline = session.origin + brief.seconds
         self._scopes: tuple[str, ...] = ("",)
+        self._lines: tuple[str, ...] = ()
         self._branches: tuple[Branch, ...] = ()
         self._memory: Memory | None = None
-        self._agent = False
+        self.in_team = False  # An agent is called again and again, so it may do one batch and return.
 
     @staticmethod
     def alone(
@@ -101,7 +102,7 @@ class Search:
     @property
     def memory(self) -> Memory:
         """The team's memory; outside a team, a private one that the stages of this worker share."""
-        if self._agent:
+        if self.in_team:
             self.state[Memory] = True  # The team leaves the storing to an agent that knows of the memory.
         if self._memory is None:
             self._memory = self.cache.setdefault(Memory, Memory(seed=int(self.rng.integers(2**31))))
@@ -184,8 +185,7 @@ class Search:
 
     def run(self, strategy: Strategy, seconds: float | None = None, iterations: int | None = None) -> None:
         """Run a strategy expression or function, from this search's best plan."""
-        stage = self._session.brief.registry.bind(strategy, self.problem)
-        self._perform(stage, seconds, iterations)
+        self._perform(self._bind(strategy), seconds, iterations)
 
     def parallel(self, job: Callable[[Search, int], Result]) -> list[Result | None]:
         """Run `job(search, k)` on every worker, with k = 0 here, and wait for the results.
@@ -207,6 +207,9 @@ class Search:
         mail = self._session.mail[topic]
         return [pickle.loads(mail.popleft()) for _ in range(len(mail))]
 
+    def _bind(self, strategy: Strategy) -> Stage:
+        return self._session.brief.registry.bind(strategy, self.problem, self._lines)
+
     def _within(self, seconds: float | None) -> Search:
         child = copy.copy(self)
         child._scopes = (*self._scopes, self._session.new_scope())
@@ -227,7 +230,8 @@ class Search:
                 child.later_stages = waiting + len(stage.parts) - position
                 child._perform(part, None, child.iterations if part.iterations is None else None)
             return
-        if self._agent:
+        child._lines = stage.lines
+        if self.in_team:
             child.state = self.state.setdefault(stage.text, {})
             stage.function(child)
             if Memory in child.state:

@@ -34,7 +34,7 @@ def team(
     if size < 1:
         raise UsageError(f"`size` of `team` must be 1 or more, not {size}")
     agents = agents or ("fix_and_optimize", "tabu")
-    starters = list(start) if isinstance(start, list | tuple) else [start]
+    starters = list(start) if isinstance(start, Sequence) and not isinstance(start, str) else [start]
     workers, turns = search.workers, search.iterations
     turn = min(max(search.remaining() * workers / (TURNS * len(agents)), SHORTEST_TURN), LONGEST_TURN)
 
@@ -95,7 +95,7 @@ class _Agent:
 
 
 def _enlist(search: Search, memory: Memory, strategies: Sequence[Strategy], turn: float) -> list[_Agent]:
-    stages = [search._session.brief.registry.bind(strategy, search.problem) for strategy in strategies]
+    stages = [search._bind(strategy) for strategy in strategies]
     agents = []
     for stage in stages:
         own = search.branch(None)._within(None)
@@ -103,7 +103,7 @@ def _enlist(search: Search, memory: Memory, strategies: Sequence[Strategy], turn
         namesakes = {other.text for other in stages if other.text.partition("(")[0] == name}
         own.name = name if len(namesakes) == 1 and stage.function else stage.text
         own.state, own.iterations, own.later_stages = {}, stage.iterations, 0
-        own._memory, own._agent = memory, True
+        own._memory, own._lines, own.in_team = memory, stage.lines, True
         # A turn that is counted in iterations has no clock of its own, so that it repeats exactly.
         agents.append(
             _Agent(stage, own, memory, stage.seconds or (float("inf") if stage.iterations else turn))

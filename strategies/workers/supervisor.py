@@ -40,6 +40,7 @@ class Supervisor:
         self._record, self._crew, self._brief = record, crew, brief
         self._hands: dict[int, Hand] = {}
         self._inbox: queue.SimpleQueue[tuple[Hand, bytes | str] | None] = queue.SimpleQueue()
+        self.led = False  # Whether the strategy was ever begun.
         self._attempts = 0
         self._finished = False
         self._interrupts = 0
@@ -154,7 +155,7 @@ class Supervisor:
         self._tell(self._hands[number], work)
 
     def _welcome(self, hand: Hand) -> None:
-        hand.ready = True
+        hand.ready = self.led = True
         standing = self._record.standing
         bound = None if standing.bound is None else Bound(standing.bound)
         for message in (

@@ -1,0 +1,1 @@
+"""Experiments: many runs from one file, saved as they end, and the tables that compare them."""

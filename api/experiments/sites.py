@@ -1,0 +1,142 @@
+"""Where an experiment's runs take place: this machine, or the workers of a Dask cluster."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import pickle
+import platform
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from importlib import metadata
+from typing import Any, Protocol, TypeAlias
+
+from lotsmith import __version__
+from lotsmith.backends.registry import get_backend
+from lotsmith.dsl.errors import Error
+from lotsmith.dsl.problem import Problem
+from lotsmith.models import catalog
+from lotsmith.strategies.plugins import describe
+from lotsmith.strategies.run import run
+from lotsmith.strategies.workers.processes import Processes, usable_cores
+
+_LIBRARIES = ("highspy", "cvxpy", "ortools", "pyscipopt", "numpy", "scipy", "numba")
+
+
+@dataclass(frozen=True)
+class Report:
+    """An answer's fields but for its problem, which need not travel back."""
+
+    answer: dict[str, Any]
+    peak_bytes: int
+    environment: dict[str, str]
+
+
+Done: TypeAlias = Callable[[Report | str], None]  # Called from any thread; text says what failed.
+
+
+class Sites(Protocol):
+    def cores(self) -> dict[str, int]:
+        """The sites that are there now."""
+
+    def start(self, site: str, problem: Problem, settings: dict[str, Any], done: Done) -> None: ...
+
+    def close(self) -> None: ...
+
+
+class Here:
+    def __init__(self) -> None:
+        self._closed = False
+        self._threads: list[threading.Thread] = []
+
+    def cores(self) -> dict[str, int]:
+        return {"here": usable_cores()}
+
+    def start(self, site: str, problem: Problem, settings: dict[str, Any], done: Done) -> None:
+        thread = threading.Thread(target=lambda: done(perform(problem, settings, self._check)), daemon=True)
+        self._threads = [*(other for other in self._threads if other.is_alive()), thread]
+        thread.start()
+
+    def close(self) -> None:
+        self._closed = True
+        for thread in self._threads:
+            thread.join(2)
+
+    def _check(self, _: object) -> None:
+        if self._closed:
+            raise InterruptedError
+
+
+class OnDask:
+    """Each Dask worker is a site, with a core for each of its threads."""
+
+    def __init__(self, client: Any) -> None:
+        self._client = client
+        self._held: dict[str, tuple[Problem, Any]] = {}  # The last problem sent to each site.
+        self._futures: dict[str, Any] = {}
+
+    def cores(self) -> dict[str, int]:
+        from lotsmith.strategies.workers.cluster import threads_by_worker
+
+        return threads_by_worker(self._client)
+
+    def start(self, site: str, problem: Problem, settings: dict[str, Any], done: Done) -> None:
+        from lotsmith.strategies.workers.cluster import submit, upload
+
+        def finish(future: Any) -> None:
+            self._futures.pop(future.key, None)
+            if future.status in ("finished", "error"):
+                with contextlib.suppress(OSError):  # The site is lost, and the run is given to another.
+                    failure = future.exception()
+                    done(describe(failure) if failure else pickle.loads(future.result()))
+
+        if site not in self._held or self._held[site][0] is not problem:
+            self._held[site] = problem, upload(self._client, site, pickle.dumps(problem))
+        future = submit(self._client, site, perform_pickled, self._held[site][1], pickle.dumps(settings))
+        self._futures[future.key] = future
+        future.add_done_callback(finish)
+
+    def close(self) -> None:
+        self._futures.clear()
+
+
+def perform(
+    problem: Problem, settings: dict[str, Any], watch: Callable[[object], None] | None
+) -> Report | str:
+    """Each run has fresh processes, so that none gains from another's imports or is charged its memory."""
+    options = dict(settings)
+    crew = Processes(options.pop("workers"), reuse=False)
+    try:
+        backend = get_backend(options.pop("solver"))
+        answer = run(problem, backend, workers=crew, named=catalog.strategies(), progress=watch, **options)
+    except Error as error:
+        return str(error)
+    except Exception as failure:
+        return describe(failure)
+    fields = {name: value for name, value in vars(answer).items() if name != "problem"}
+    return Report(fields, crew.peak_bytes, environment())
+
+
+def perform_pickled(problem: bytes, settings: bytes) -> bytes:
+    return pickle.dumps(perform(pickle.loads(problem), pickle.loads(settings), None))
+
+
+@cache
+def environment() -> dict[str, str]:
+    facts = {"processor": _processor(), "cores": str(usable_cores())}
+    with contextlib.suppress(AttributeError, ValueError, OSError):
+        facts["memory"] = f"{os.sysconf('SC_PHYS_PAGES') * os.sysconf('SC_PAGE_SIZE') / 2**30:.0f} GB"
+    facts |= {"system": f"{platform.system()} {platform.machine()}", "python": platform.python_version()}
+    facts["lotsmith"] = __version__
+    for library in _LIBRARIES:
+        with contextlib.suppress(metadata.PackageNotFoundError):
+            facts[library] = metadata.version(library)
+    return facts
+
+
+def _processor() -> str:
+    with contextlib.suppress(OSError, StopIteration), open("/proc/cpuinfo") as file:
+        return next(line.partition(":")[2].strip() for line in file if line.startswith("model name"))
+    return platform.processor() or platform.machine()
