@@ -1,0 +1,126 @@
+"""Fix-and-optimize."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from ..dsl.arrays import Bools, Floats
+from .formulation import Formulation, formulate
+from .partition import Coordinates, Over, chosen, coordinates, integer_sets, partitions, time_axis
+from .parts import reoptimize
+from .search import Search
+from .windows import check_sizes
+
+FIRST_PART = 60  # Integers, where no window is given.
+FIRST_SECONDS = 1.0
+
+
+def fix_and_optimize(
+    search: Search,
+    *,
+    over: Over | None = None,
+    window: int | None = None,
+    step: int | None = None,
+    order: Literal["systematic", "random"] = "systematic",
+    vars: Sequence[str] | None = None,
+    tighten: bool = True,
+) -> None:
+    """Free one part of the integers and re-solve; parts shrink when slow and grow when a pass brings nothing."""
+    check_sizes("fix_and_optimize", window, step)
+    if search.incumbent() is None:
+        return
+    if fix_and_optimize not in search.state:  # An agent of a team goes on where its last turn ended.
+        formulation = formulate(search, tighten)
+        decisions = chosen(formulation, vars)
+        products = partitions(over) or [(name,) for name in integer_sets(formulation, decisions)] or [()]
+        sweeps = [_sweep(formulation, sets, decisions, window or step, step) for sets in products]
+        search.state[fix_and_optimize] = _Passes(formulation, sweeps, order == "random")
+    passes: _Passes = search.state[fix_and_optimize]
+    reserve = search.remaining() * search.later_stages / (1 + search.later_stages)
+    for _ in itertools.islice(itertools.count(), search.iterations):
+        if search.done() or search.remaining() <= reserve or not passes.advance(search):
+            return
+
+
+@dataclass(eq=False)
+class _Sweep:
+    """Windows along each set of a product."""
+
+    axes: list[Coordinates]
+    ordered: list[bool]
+    decisions: Bools
+    widths: list[float]
+    stride: float  # A step, as a share of the window.
+
+    def windows(self, rng: np.random.Generator, shuffle: bool) -> list[list[Floats]]:
+        """For one pass: each part's distance from every member of each set."""
+        along = []
+        for axis, width, ordered in zip(self.axes, self.widths, self.ordered, strict=True):
+            size = min(max(round(width), 1), axis.size)
+            place = rng.permutation(axis.size) if shuffle and not ordered else np.arange(axis.size)
+            begins = [*range(0, axis.size - size, max(round(size * self.stride), 1)), axis.size - size]
+            along.append([np.maximum(np.maximum(b - place, place - b - size + 1), 0) / size for b in begins])
+        parts = [list(part) for part in itertools.product(*along)]
+        return [parts[k] for k in rng.permutation(len(parts))] if shuffle else parts
+
+    def distance(self, part: list[Floats]) -> Floats:
+        """Zero within the part, and for the columns that lack its sets or are not to be fixed."""
+        distance = np.zeros(len(self.decisions))
+        for axis, scores in zip(self.axes, part, strict=True):
+            distance = np.maximum(distance, np.where(axis.indexed, axis.lowest(scores), 0.0))
+        return distance
+
+    def resize(self, factor: float) -> None:
+        for k, axis in enumerate(self.axes):
+            width = self.widths[k] * factor ** (1 / len(self.axes))
+            self.widths[k] = min(max(width, self.widths[k] + 1 if factor > 1 else 1), axis.size)
+
+
+def _sweep(
+    formulation: Formulation, sets: tuple[str, ...], decisions: Bools, window: int | None, step: int | None
+) -> _Sweep:
+    axes = [axis for name in sets if (axis := coordinates(formulation, name)).size]
+    share = (FIRST_PART / max(int(decisions.sum()), 1)) ** (1 / max(len(axes), 1))
+    widths = [float(window or max(math.ceil(share * axis.size), 2)) for axis in axes]
+    ordered = [axis.name == time_axis(formulation) for axis in axes]
+    return _Sweep(axes, ordered, decisions, widths, step / window if step and window else 0.5)
+
+
+@dataclass(eq=False)
+class _Passes:
+    formulation: Formulation
+    sweeps: list[_Sweep]
+    shuffle: bool
+    seconds: float = FIRST_SECONDS
+    fruitful: bool = True
+    slow: bool = False
+    waiting: Iterator[tuple[_Sweep, list[Floats]]] = field(default_factory=lambda: iter(()))
+
+    def advance(self, search: Search) -> bool:
+        """Re-solve the next part; false once the whole model has been solved."""
+        plan = search.best
+        assert plan is not None
+        sweep, part = next(self.waiting, None) or self._next_pass(search.rng)
+        distance = sweep.distance(part)
+        integers = self.formulation.integer & ((distance == 0) | ~sweep.decisions)
+        attempt = reoptimize(search, self.formulation, plan, integers, distance, self.seconds)
+        self.fruitful |= attempt.improved
+        if not attempt.finished and not self.slow and not search.done():
+            self.slow = True
+            sweep.resize(0.8)
+        return not (attempt.whole and attempt.finished)
+
+    def _next_pass(self, rng: np.random.Generator) -> tuple[_Sweep, list[Floats]]:
+        if not self.fruitful:
+            self.seconds *= 2
+            for sweep in self.sweeps:
+                sweep.resize(1.5)
+        self.fruitful = self.slow = False
+        self.waiting = ((sweep, part) for sweep in self.sweeps for part in sweep.windows(rng, self.shuffle))
+        return next(self.waiting)

@@ -1,0 +1,118 @@
+"""The mixed-integer program that the decompositions work on: tasks written out, and tightened if asked."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from ..backends.base import Outcome
+from ..dsl.arrays import Bools, Floats, Ints
+from ..dsl.problem import Problem
+from ..dsl.program import Program
+from .search import Search
+from .sparse import with_columns
+from .subproblem import restrict
+from .tighten import Structure, find_structure
+from .tighten.cuts import Cuts
+from .tighten.rounds import Relaxed, cut_rounds
+
+ROOT_SHARE = 0.25  # Of the time left, at most, for cutting at the root.
+
+
+@dataclass(frozen=True, eq=False)
+class Formulation:
+    """`program` has the columns of `problem` and then, if tightened, the new ones of `cuts`."""
+
+    problem: Problem
+    program: Program
+    extend: Callable[[Floats], Floats]  # From a plan to the columns of `problem`.
+    structure: Structure | None = None
+    cuts: Cuts | None = None
+    root: Relaxed | None = None
+    integer: Bools = field(init=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "integer", self.program.integer & (self.program.lower < self.program.upper))
+
+    def lift(self, x: Floats) -> Floats:
+        return self.cuts.lift(self.extend(x)) if self.cuts else self.extend(x)
+
+    def spread(self, values: Any) -> Any:
+        """From the columns of `problem` to all: a new column goes with the backlog that it is part of."""
+        if not self.cuts:
+            return values
+        backlog = self.cuts.chains.backlog
+        anchors: Ints = backlog.indices[backlog.indptr[:-1][self.cuts.late >= 0]]
+        return np.concatenate([values, values[..., anchors]], axis=-1)
+
+    def solve(
+        self, search: Search, free: Bools, x: Floats, program: Program | None = None, **settings: Any
+    ) -> Outcome:
+        """Solve for the free columns, the others staying as in `x`. `program` is a variant of this one."""
+        part = restrict(program or self.program, free, x)
+        subproblem = part.program
+        if self.cuts and self.root is None:
+            cuts = self.cuts.touching(free)
+
+            def violated(values: Floats) -> Program:
+                return restrict(_violated(cuts, self.program, part.expand(values)), free, x).program
+
+            seconds = min(settings.get("enough", np.inf), settings.get("seconds", np.inf), search.remaining())
+            subproblem, _ = cut_rounds(search, subproblem, violated, seconds)
+        if settings.get("start") is not None:
+            settings["start"] = settings["start"][free]
+        outcome = search.solve(subproblem, **{"brief": True, **settings})
+        return replace(outcome, x=None if outcome.x is None else part.expand(outcome.x), duals=None)
+
+
+def formulate(search: Search, tighten: bool, root: bool = True) -> Formulation:
+    """Without `root`, each subproblem is cut for itself, which suits a model whose relaxation is too slow."""
+    tighten = tighten and search.backend.continuous
+    key = (Formulation, tighten, tighten and root)
+    if key not in search.cache:
+        if not tighten:
+            search.cache[key] = _written_out(search.problem)
+        elif not root:
+            search.cache[key] = _with_cuts(formulate(search, False))
+        else:
+            search.cache[key] = _cut_at_root(search, formulate(search, True, root=False))
+    formulation: Formulation = search.cache[key]
+    return formulation
+
+
+def _written_out(problem: Problem) -> Formulation:
+    if problem.program.no_overlaps is None:
+        return Formulation(problem, problem.program, lambda x: x)
+    from ..dsl.disjunctive import lift, linearise
+
+    linear = linearise(problem)
+    return Formulation(linear, linear.program, lambda x: lift(problem, x))
+
+
+def _with_cuts(plain: Formulation) -> Formulation:
+    structure = find_structure(plain.problem)
+    if structure is None:
+        return plain
+    cuts = Cuts.of(structure.chains)
+    return replace(
+        plain, program=with_columns(plain.program, cuts.late_limits()), structure=structure, cuts=cuts
+    )
+
+
+def _cut_at_root(search: Search, formulation: Formulation) -> Formulation:
+    cuts, program = formulation.cuts, formulation.program
+    if cuts is None:
+        return formulation
+    seconds = ROOT_SHARE * search.remaining()
+    program, root = cut_rounds(search, program, lambda x: _violated(cuts, formulation.program, x), seconds)
+    if root is not None:
+        search.prove(root.value)
+    return replace(formulation, program=program, root=root)
+
+
+def _violated(cuts: Cuts, program: Program, x: Floats) -> Program:
+    matrix, limits = cuts.violated(x)
+    return replace(program, matrix=matrix, row_lower=limits, row_upper=np.full(len(limits), np.inf))

@@ -1,0 +1,53 @@
+"""Relax-and-fix."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ..backends.base import Outcome
+from ..dsl.arrays import Ints
+from .formulation import Formulation, formulate
+from .partition import Over, chosen, partitions
+from .search import Search
+from .stages import number_stages
+from .windows import Window, check_sizes, march
+
+
+def relax_and_fix(
+    search: Search,
+    *,
+    over: Over | None = None,
+    window: int | None = None,
+    step: int | None = None,
+    order: str = "forward",
+    vars: Sequence[str] | None = None,
+    tighten: bool = True,
+) -> None:
+    """Integer in a moving window, fixed behind it and relaxed ahead; goes back from a dead end."""
+    check_sizes("relax_and_fix", window, step)
+    formulation = formulate(search, tighten)
+    decisions = chosen(formulation, vars)
+    for sets in partitions(over) or [()]:
+        stages = number_stages(search, formulation, sets, order, decisions)
+        stages[~decisions] = -1  # Integers without a stage are whole, and free, in every window.
+        size = window or max(step or 1, 3, math.ceil((stages.max(initial=0) + 1) / 8))
+        fix_by_stages(search, formulation, stages, size, step or math.ceil(size / 2))
+
+
+def fix_by_stages(search: Search, formulation: Formulation, stages: Ints, window: int, step: int) -> None:
+    program = formulation.program
+
+    def solve(window: Window) -> Outcome:
+        fixed = (stages >= 0) & (stages < window.begin)
+        relaxed = (stages >= window.end) & search.backend.continuous
+        variant = replace(program, integer=program.integer & ~relaxed)
+        outcome = formulation.solve(
+            search, ~fixed, window.x, variant, enough=window.enough, seconds=window.seconds
+        )
+        if not fixed.any() and outcome.bound is not None:
+            search.prove(outcome.bound)
+        return outcome
+
+    march(search, stages, formulation.integer, solve, window, step)

@@ -1,0 +1,81 @@
+"""The rolling horizon."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from ..backends.base import Outcome
+from ..dsl.arrays import Bools, Floats
+from ..dsl.errors import UsageError
+from ..dsl.program import Program
+from .formulation import Formulation, formulate
+from .partition import chosen, time_axis
+from .search import Search
+from .stages import number_stages
+from .subproblem import without
+from .windows import Window, check_sizes, march
+
+
+def rolling_horizon(
+    search: Search,
+    *,
+    over: str | None = None,
+    window: int | None = None,
+    step: int | None = None,
+    freeze: Literal["integers", "all"] = "integers",
+    tail: Literal["relax", "drop"] = "relax",
+    lookahead: int = 0,
+    decide: str | None = None,
+    vars: list[str] | str | None = None,
+    tighten: bool = True,
+) -> None:
+    """Plan a few periods, freeze the first of them and move on, with the future relaxed or dropped.
+
+    Each window is the whole model with columns fixed or taken out, so opening stock, lags and totals over the
+    horizon keep their meaning.
+    """
+    check_sizes("rolling_horizon", window, step)
+    if lookahead < 0:
+        raise UsageError("`lookahead` of `rolling_horizon` must be 0 or more")
+    formulation = formulate(search, tighten)
+    program, axis = formulation.program, over or time_axis(formulation)
+    rule = search.find(decide) if decide else None
+    stages = number_stages(search, formulation, (axis,) if axis else (), "forward", formulation.integer)
+    decisions = chosen(formulation, vars)
+    original = np.arange(program.columns) < formulation.problem.program.columns
+    frozen = (stages >= 0) & (decisions | (freeze == "all") & original & ~program.integer)
+
+    def solve(window: Window) -> Outcome:
+        ahead = stages >= window.end
+        dropped = (stages >= window.end + lookahead) & (tail == "drop")
+        variant = replace(program, integer=program.integer & ~(ahead & search.backend.continuous))
+        variant = without(variant, dropped) if dropped.any() else variant
+        free = ~(frozen & (stages < window.begin)) & ~dropped
+        if rule and not window.retry:
+            columns = np.flatnonzero(decisions & free & (stages >= 0) & ~ahead)
+            guide = _relaxed(search, formulation, variant, free, window.x)
+            values = None if guide is None else rule(search, columns, guide)
+            if values is not None:
+                given = np.isfinite(values)
+                lower, upper = variant.lower.copy(), variant.upper.copy()
+                lower[columns[given]] = upper[columns[given]] = values[given]
+                variant = replace(variant, lower=lower, upper=upper)
+        return formulation.solve(
+            search, free, window.x, variant, enough=window.enough, seconds=window.seconds
+        )
+
+    # With a dropped tail, the march goes on to the last period that has any column.
+    pending = (stages >= 0) if tail == "drop" or rule else formulation.integer
+    march(
+        search, stages, pending, solve, window or max(step or 1, 3), step or 1, tail == "relax" and not rule
+    )
+
+
+def _relaxed(
+    search: Search, formulation: Formulation, variant: Program, free: Bools, x: Floats
+) -> Floats | None:
+    linear = replace(variant, integer=variant.integer & ~(free & search.backend.continuous))
+    return formulation.solve(search, free, x, linear).x

@@ -1,0 +1,62 @@
+"""The cutting-plane loop."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...backends.base import Outcome
+from ...dsl.arrays import Floats
+from ...dsl.program import Program
+from ..search import Search
+from ..sparse import only_rows, with_rows
+
+ROUNDS = 40
+STALL = 1e-5  # A round that raises the bound by less than this share ends the loop.
+
+
+@dataclass(frozen=True, eq=False)
+class Relaxed:
+    """The optimum of a linear relaxation."""
+
+    x: Floats
+    value: float
+    reduced: Floats | None
+
+
+def cut_rounds(
+    search: Search, program: Program, violated: Callable[[Floats], Program], seconds: float
+) -> tuple[Program, Relaxed | None]:
+    """Add violated rows until the relaxation stops rising. Gives the program with those that matter."""
+    deadline = time.monotonic() + seconds
+    relaxation = search.relaxation(program)
+    solved: tuple[Program, Outcome] | None = None
+    cut, stalls = program, 0
+    for _ in range(ROUNDS):
+        outcome = relaxation.solve(min(deadline - time.monotonic(), search.remaining()))
+        if outcome.stop != "optimal" or outcome.x is None or outcome.objective is None:
+            break
+        before = solved[1].objective if solved else None
+        stalls += before is not None and outcome.objective - before <= STALL * abs(outcome.objective)
+        solved = cut, outcome
+        rows = violated(outcome.x)
+        if stalls == 2 or not rows.rows or search.done():
+            break
+        relaxation.add_rows(rows)
+        cut = with_rows(cut, rows)
+    if solved is None:
+        return program, None
+    cut, outcome = solved
+    assert outcome.x is not None and outcome.objective is not None
+    reduced = None if outcome.duals is None else cut.cost - cut.matrix.T @ outcome.duals
+    slack = cut.matrix @ outcome.x - cut.row_lower
+    keep = (np.arange(cut.rows) < program.rows) | (slack <= KEEP * (1 + np.abs(cut.row_lower)))
+    return replace(only_rows(cut, np.flatnonzero(keep))), Relaxed(outcome.x, outcome.objective, reduced)
+
+
+import os
+
+KEEP = float(os.environ.get("KEEP", 1e-6))

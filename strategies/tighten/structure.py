@@ -1,0 +1,65 @@
+"""What lot-sizing structure a problem has."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...dsl.display import counted
+from ...dsl.problem import Problem
+from ...dsl.program import Program
+from .balances import Balances, find_balances
+from .canonical import canonical
+from .chains import Chains, Flows, find_chains, find_flows
+from .switches import Switches, find_switches
+
+
+@dataclass(frozen=True, eq=False)
+class Structure:
+    program: Program  # In canonical form.
+    time: str
+    switches: Switches
+    balances: Balances
+    flows: Flows
+    chains: Chains
+
+
+def find_structure(problem: Problem) -> Structure | None:
+    if not problem.program.integer.any() or not problem.program.rows:
+        return None
+    program = canonical(problem.program)
+    switches = find_switches(program)
+    switched = switches.of >= 0
+    if not switched.any():
+        return None
+    blocks = list(problem.variables.values())
+    if problem.horizon is not None:
+        axes = list(problem.sets[problem.horizon].names)
+    else:
+        axes = sorted({name for block in blocks for name in block.index.names})
+    found = []
+    for time in axes:
+        balances = find_balances(program, blocks, time, switched)
+        if balances.rows.size:
+            flows = find_flows(program, balances)
+            chains = find_chains(program, flows, switches)
+            found.append(Structure(program, time, switches, balances, flows, chains))
+    best = max(found, key=lambda structure: len(structure.chains), default=None)
+    return best if best and len(best.chains) else None
+
+
+def describe(problem: Problem) -> list[str]:
+    """What `check` says of it."""
+    structure = find_structure(problem)
+    if structure is None:
+        return []
+    chains = structure.chains
+    side_by_side = chains.nodes[1:][np.diff(chains.nodes) == 0] // chains.periods
+    kinds = {
+        "with backlog": int(chains.late.sum()),
+        "on parallel machines": len(np.unique(side_by_side)),
+        "in echelon form": int(chains.echelon.sum()),
+    }
+    details = "".join(f", {count:,} {kind}" for kind, count in kinds.items() if count)
+    return [f"single-item lot sizing along {structure.time}: {counted(len(chains), 'item')}{details}"]

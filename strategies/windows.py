@@ -1,0 +1,79 @@
+"""The march of a window over stages, which goes back when it meets a dead end."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..backends.base import Outcome
+from ..dsl.arrays import Bools, Floats, Ints
+from ..dsl.errors import UsageError
+from .search import Search
+
+PATIENCE = 4.0  # A window without a plan gets this many times its share of the time.
+
+
+@dataclass(frozen=True, eq=False)
+class Window:
+    """Stages before `begin` are settled as in `x`, and those up to `end` are decided now."""
+
+    begin: int
+    end: int
+    x: Floats
+    retry: bool
+    enough: float
+    seconds: float
+
+
+def march(
+    search: Search,
+    stages: Ints,
+    decisions: Bools,
+    solve: Callable[[Window], Outcome],
+    window: int,
+    step: int,
+    exact_tail: bool = True,
+) -> None:
+    """Offer the plan that the windows add up to.
+
+    `solve` must give a true relaxation of the whole model for a window that begins at 0 and is no first try,
+    and with `exact_tail` one with the whole objective, whose later stages are only relaxed.
+    """
+    count = int(stages[decisions].max(initial=0)) + 1
+    reserve = search.remaining() * search.later_stages / (1 + search.later_stages)
+    x, begin, back, failures = np.zeros(len(stages)), 0, 0, 0
+    while not search.done():
+        first, end = max(begin - back, 0), begin + window
+        left = math.ceil(max(count - end, 0) / step) + 1
+        share = max(search.remaining() - reserve, search.remaining() / 10) / (left + (left > 1))
+        seconds = share * PATIENCE * 2 ** min(failures, 20) if first else math.inf
+        outcome = solve(Window(first, end, x, failures > 0, share, seconds))
+        if outcome.x is None:
+            if first == 0 and failures and outcome.stop == "infeasible":
+                return search.prove_infeasible()
+            if first == 0 and failures and (outcome.stop != "unbounded" or end >= count):
+                return search.note(f"a window has no plan: the solver says {outcome.message or outcome.stop}")
+            window += window * (outcome.stop == "unbounded")
+            back, failures = max(2 * back, step), failures + 1
+            continue
+        x, back, failures = outcome.x, 0, 0
+        fractional = decisions & (np.abs(x - np.rint(x)) > 1e-6)
+        if end >= count or (exact_tail and not fractional.any()):
+            search.offer(x)
+            return None
+        begin += step
+        if exact_tail and outcome.stop == "optimal":
+            # A window that is whole already would be solved to the same point.
+            begin += max(int(stages[fractional].min()) - window - begin + step, 0) // step * step
+    return None
+
+
+def check_sizes(name: str, window: int | None, step: int | None) -> None:
+    if (window is not None and window < 1) or (step is not None and step < 1):
+        raise UsageError(f"`window` and `step` of `{name}` must be 1 or more")
+    if window is not None and step is not None and step > window:
+        remedy = "a longer step would skip the members between two windows"
+        raise UsageError(f"`step={step}` of `{name}` is longer than `window={window}`", help=remedy)
