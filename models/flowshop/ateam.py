@@ -1,0 +1,101 @@
+"""The asynchronous team of Belo Filho, Santos and Meneses, section 4.4."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...strategies.kernels import ready
+from ...strategies.search import Search
+from ...strategies.team import team
+from . import improvers
+from .fit import fitting_layout
+from .layout import Layout
+from .line import EMPTY, Line, tiny_line, whole_lots
+from .solution import Score, Scratch, Solution, evaluate
+
+EVALUATIONS = 100_000
+IMPROVERS = (
+    "swap_lots",
+    "shift_lot",
+    "carry_setup",
+    "advance_lot",
+    "advance_part",
+    "postpone_surplus",
+    "exchange_stock",
+)
+
+
+@dataclass
+class _Worker:
+    scratch: Scratch
+    evaluations: int = 0
+
+
+def flowshop_team(search: Search, *, size: int = 10) -> None:
+    """For `flowshop`: the paper's team of a lot-for-lot builder and seven improvers.
+
+    `iterations` counts evaluations, as in the paper, and the workers share them.
+    """
+    layout = fitting_layout(search.problem, "flowshop_team")
+    quota = (search.iterations or EVALUATIONS) / search.workers
+    token = ("flowshop_team", int(search.rng.integers(2**62)))
+
+    def agent(name: str) -> Callable[[Search], None]:
+        def take_turn(search: Search) -> None:
+            if token not in search.cache:
+                if not ready(search, warm_up):
+                    return
+                search.cache[token] = _Worker(_scratch(layout.line, search.rng))
+            worker = search.cache[token]
+            if worker.evaluations < quota:
+                _take_turn(search, layout, worker, name)
+            else:
+                search.stop()
+
+        take_turn.__name__ = name
+        return take_turn
+
+    search.iterations = None  # The engine would count turns.
+    agents = map(agent, IMPROVERS)
+    team(search, *agents, start=agent("lot_for_lot"), size=size, selection="tournament", destruction="D1")
+    spent = search.parallel(lambda search, _: getattr(search.cache.pop(token, None), "evaluations", 0))
+    search.note(f"the team made {sum(count or 0 for count in spent):,} evaluations")
+
+
+def _take_turn(search: Search, layout: Layout, worker: _Worker, name: str) -> None:
+    line, memory = layout.line, search.memory
+    member = memory.select(Solution) if name in IMPROVERS else None
+    if member is None:
+        solution = lot_for_lot(line, search.rng)
+        score: Score = evaluate(line, solution, worker.scratch)
+    else:
+        solution = Solution(member.solution.orders.copy(), member.solution.lots.copy())
+        score = getattr(improvers, name)(line, solution, worker.scratch)
+    overload, cost, evaluations = score
+    worker.evaluations += evaluations
+    if not memory.accepts(cost, overload):
+        return
+    key = solution.orders.tobytes() + solution.lots.round(6).tobytes()
+    is_new = memory.add(solution, cost, overload, key)
+    if is_new and not overload and (search.best is None or cost < search.best.cost):
+        search.offer(layout.plan(whole_lots(line, *solution)))
+
+
+def lot_for_lot(line: Line, rng: np.random.Generator) -> Solution:
+    """Each period makes its own demand, in a random order."""
+    lots = np.diff(line.due, axis=1).T.copy()
+    orders = np.argsort(rng.random(lots.shape) + (lots == 0), axis=1).astype(np.int64)
+    return Solution(np.where(np.take_along_axis(lots, orders, axis=1) > 0, orders, EMPTY), lots)
+
+
+def _scratch(line: Line, rng: np.random.Generator) -> Scratch:
+    return Scratch(rng.integers(1, 2**62, 1), np.zeros(line.capacity.shape))
+
+
+def warm_up() -> None:
+    line, rng = tiny_line(), np.random.default_rng(0)
+    for name in IMPROVERS:
+        getattr(improvers, name)(line, lot_for_lot(line, rng), _scratch(line, rng))

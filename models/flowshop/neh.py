@@ -1,0 +1,45 @@
+"""The sequencing rule of the paper's third rolling horizon."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...dsl.arrays import Floats, Ints
+from ...strategies.search import Search
+from .builder import insertions
+from .layout import Layout, find_layout
+
+
+def flowshop_neh(search: Search, columns: Ints, x: Floats) -> Floats:
+    """For `rolling_horizon(decide=...)` on a flow shop: each period's order by insertion on setup cost.
+
+    The solver does the rest, so a model with further constraints may use it too.
+    """
+    layout = find_layout(search.problem, "flowshop_neh")
+    change = layout.columns["change"]
+    slots = np.arange(len(change))
+    decided = np.full(len(x), np.nan)
+    for period in np.flatnonzero(np.isin(change[0, 0, 0], columns)):
+        known = np.where(np.isnan(decided), x, decided)
+        carried = (
+            known[change[-1, :, :, period - 1]].sum(axis=0).argmax() if period else layout.line.first_item
+        )
+        chain = np.append(carried, _order(layout, x, period, int(carried)))
+        chain = np.pad(chain, (0, len(slots) + 1 - len(chain)), "edge")
+        decided[change[..., period]] = 0.0
+        decided[change[slots, chain[:-1], chain[1:], period]] = 1.0
+    return decided[columns]
+
+
+def _order(layout: Layout, x: Floats, period: int, carried: int) -> Ints:
+    """The items whose stock falls short, the dearest to set up first, each put where it costs least."""
+    setup_cost, demand = layout.line.setup_cost, layout.data["demand"][:, period]
+    stock = x[layout.columns["stock"][:, -1, period - 1]] if period else 0.0
+    short = demand - stock > 1e-6
+    order = np.zeros(0, dtype=np.int64)
+    for item in np.argsort(-setup_cost.sum(axis=0), kind="stable"):
+        if short[item]:
+            candidates = insertions(order, item)
+            before = np.insert(candidates[:, :-1], 0, carried, axis=1)
+            order = candidates[setup_cost[before, candidates].sum(axis=1).argmin()]
+    return order

@@ -1,0 +1,108 @@
+"""The team's solutions, in which every lot passes down the whole line in its period, and their evaluator."""
+
+from __future__ import annotations
+
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from ...dsl.arrays import Floats, Ints
+from ...strategies.kernels import lean_kernel
+from .line import EMPTY, Line
+from .moves import uniform
+
+Score: TypeAlias = tuple[float, float, int]  # Overload, cost, and the evaluations that they took.
+
+DUST = 1e-9
+
+
+class Solution(NamedTuple):
+    orders: Ints  # Period, slot: the items that have a lot, and then EMPTY.
+    lots: Floats  # Period, item.
+
+
+class Scratch(NamedTuple):
+    stream: Ints
+    finish: Floats  # Period, machine.
+
+
+@lean_kernel
+def evaluate(line: Line, solution: Solution, scratch: Scratch) -> Score:
+    """The time used beyond capacity, over all machines and periods, and the cost."""
+    periods, machines = line.capacity.shape
+    finish = scratch.finish
+    state, overload, cost = line.first_item, 0.0, -line.saving
+    for period in range(periods):
+        for machine in range(machines):
+            finish[period, machine] = 0.0
+        for slot in range(lots_in(solution.orders, period)):
+            item, clock = solution.orders[period, slot], 0.0
+            lot = solution.lots[period, item]
+            cost += line.setup_cost[state, item]
+            for machine in range(machines):
+                ready = finish[period, machine] + line.setup_time[state, item, machine]
+                clock = (clock if clock > ready else ready) + lot * line.unit_time[item, machine]
+                finish[period, machine] = clock
+                cost += lot * line.unit_cost[item, period, machine]
+            state = item
+        for machine in range(machines):
+            late = finish[period, machine] - line.capacity[period, machine]
+            overload += late if late > DUST else 0.0
+    return overload, cost, 1
+
+
+@lean_kernel
+def transfer(
+    solution: Solution, scratch: Scratch, item: int, source: int, target: int, amount: float
+) -> None:
+    """An item that is new to the target period takes a random place there."""
+    orders, lots = solution
+    count = lots_in(orders, target)
+    if slot_of(orders, target, item) >= count:
+        orders[target, count] = item
+        shift(orders, target, count, int(uniform(scratch.stream) * (count + 1)))
+    if lots[source, item] - amount <= DUST:
+        amount = lots[source, item]
+        shift(orders, source, slot_of(orders, source, item), orders.shape[1] - 1)
+        orders[source, -1] = EMPTY
+    lots[source, item] -= amount
+    lots[target, item] += amount
+
+
+@lean_kernel
+def any_lot(solution: Solution, scratch: Scratch, period: int, other_than: int) -> int:
+    chosen, found = EMPTY, 0
+    for item in range(solution.lots.shape[1]):
+        if item != other_than and solution.lots[period, item] > DUST:
+            found += 1
+            chosen = item if uniform(scratch.stream) * found < 1 else chosen
+    return chosen
+
+
+@lean_kernel
+def slot_of(orders: Ints, period: int, item: int) -> int:
+    slot = 0
+    while slot < orders.shape[1] and orders[period, slot] != item:
+        slot += 1
+    return slot
+
+
+@lean_kernel
+def lots_in(orders: Ints, period: int) -> int:
+    return slot_of(orders, period, np.int64(EMPTY))
+
+
+@lean_kernel
+def reorder(orders: Ints, period: int, source: int, target: int, swap: np.bool_) -> None:
+    if swap:
+        orders[period, source], orders[period, target] = orders[period, target], orders[period, source]
+    else:
+        shift(orders, period, source, target)
+
+
+@lean_kernel
+def shift(orders: Ints, period: int, source: int, target: int) -> None:
+    item, step = orders[period, source], 1 if source < target else -1
+    for slot in range(source, target, step):
+        orders[period, slot] = orders[period, slot + step]
+    orders[period, target] = item
