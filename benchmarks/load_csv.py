@@ -26,6 +26,7 @@ INPUTS = (Input("Items", "set"), Input("Periods", "horizon"), Input("demand", "p
 CASES = {  # The number of periods, the decimals kept, and how the file is written.
     "plain": (50, 0, {}),
     "decimals": (50, 6, {}),
+    "unrounded": (50, 17, {}),
     "semicolons": (50, 2, {"sep": ";", "decimal": ","}),
     "quoted": (50, 0, {"quoting": csv.QUOTE_ALL}),
     "shuffled": (50, 0, {}),

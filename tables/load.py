@@ -45,6 +45,9 @@ def load_source(path: str | Path, inputs: Sequence[Input], options: TableOptions
             if values is None
             else f"expected names and values, but found {describe(values)}"
         )
+        if values is not None and path.suffix.lower() not in _DOCUMENTS:
+            found = "this file's layout is not recognised"
+            help = "end its name with .yaml, .json, .csv or .xlsx; or name a benchmark layout with `--format`"
         raise DataError(found, str(path), help)
     return Source(str(path), values, partial(locate, text, str(path)))
 

@@ -42,7 +42,7 @@ class Names:
         sets |= {each.name: each.axes[0] for each in inputs if each.kind == "within" and len(each.axes) == 1}
         self._keys = {name: Key(name, axis) for name, axis in sets.items()}
         self._folded: dict[str, list[str]] = {}
-        for name in {**self.inputs, **self._keys}:
+        for name in filter(str.isidentifier, {**self.inputs, **self._keys}):  # Not `1..2`, which folds to 12.
             self._folded.setdefault(fold(name), []).append(name)
         self._loose = _other_spellings(inputs, self._keys)
 

@@ -16,9 +16,8 @@ PADDING = 128  # Zeros after the last cell, and the longest cell that is handled
 
 _LOW_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], dtype="<u8")
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
-_EXACT_DIGITS = (
-    15  # So many make a whole number that a float holds exactly; one division then rounds rightly.
-)
+_DIGITS = 19  # So many always fit in 64 bits.
+_TENS = np.array([float(10**power) for power in range(_DIGITS + 3)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,9 +63,9 @@ class Spans(Sequence[str]):
     def _plain_numbers(self, mark: str) -> tuple[Floats, Bools]:
         raw, starts = np.frombuffer(self.data, dtype=np.uint8), self.starts.astype(np.intp)
         sizes = np.minimum(self.sizes, 255).astype(np.uint8)
-        whole = np.zeros(len(self))
+        whole = np.zeros(len(self), dtype=np.uint64)
         digits, marks, decimals = np.zeros((3, len(self)), dtype=np.uint8)
-        for at in range(min(int(sizes.max()), _EXACT_DIGITS + 2)):
+        for at in range(min(int(sizes.max()), _DIGITS + 2)):
             byte = raw[at:].take(starts) * (sizes > at)
             digit = byte - np.uint8(ord("0"))
             is_digit = digit < 10
@@ -76,11 +75,11 @@ class Spans(Sequence[str]):
             decimals += is_digit & (marks > 0)
             marks += byte == ord(mark or "\xff")
         minus = raw.take(starts) == ord("-")
-        plain = (digits + marks + minus == sizes) & (marks <= 1) & (digits > 0) & (digits <= _EXACT_DIGITS)
-        whole /= (10.0 ** np.arange(_EXACT_DIGITS + 3)).take(decimals)
-        whole[minus] *= -1
-        whole[sizes == 0] = np.nan
-        return whole, plain | (sizes == 0)
+        plain = (digits + marks + minus == sizes) & (marks <= 1) & (digits > 0) & (digits <= _DIGITS)
+        numbers = _divide(whole * plain, _TENS.take(decimals))
+        numbers[minus] *= -1
+        numbers[sizes == 0] = np.nan
+        return numbers, plain | (sizes == 0)
 
     def _words(self) -> list[NDArray[Any]]:
         """The cells eight bytes at a time, with zeros past their ends."""
@@ -93,6 +92,25 @@ class Spans(Sequence[str]):
                 word &= _LOW_BYTES[longest - at if shortest == longest else np.clip(self.sizes - at, 0, 8)]
             words.append(word)
         return words
+
+
+def _divide(whole: NDArray[np.uint64], tens: Floats) -> Floats:
+    """The nearest floats to the quotients, even where `whole` has more digits than a float holds."""
+    rounded = whole.astype(np.float64)
+    quotient = rounded / tens
+    if whole.max() < 2**53:
+        return quotient
+    # Dekker's product: halves of 26 bits multiply exactly, which gives what the division left over.
+    (a, b), (c, d), product = _halves(quotient), _halves(tens), quotient * tens
+    left = (rounded - product) - (((a * c - product) + a * d + b * c) + b * d)
+    left += (whole - rounded.astype(np.uint64)).view(np.int64)
+    return quotient + left / tens
+
+
+def _halves(numbers: Floats) -> tuple[Floats, Floats]:
+    scaled = numbers * (2**27 + 1)
+    high = scaled - (scaled - numbers)
+    return high, numbers - high
 
 
 def _first_equal_rows(words: list[NDArray[Any]]) -> Ints:

@@ -117,7 +117,7 @@ def _sheets(inputs: Sequence[Input], example: _Example) -> Iterator[_Sheet]:
         beside = [each for each in tables if each.domain == (members.name,)]
         tables = [each for each in tables if each not in beside]
         order = ", in order" * (members.kind == "horizon")
-        title = _sentence(f"{members.name}: a row for each member{order}", members.description)
+        title = f"{members.name}: a row for each member{order}. {_sentence(members.description)}".strip()
         yield _long(members.name, title, example.members(members.name), members.axes, beside, example)
     for wanted in tables:
         yield _parameter(wanted, example, inputs)
@@ -178,7 +178,7 @@ def _note(wanted: Input) -> str:
 
 
 def _sentence(*parts: str | None) -> str:
-    return " ".join(f"{part.rstrip('.')}." for part in parts if part)
+    return " ".join(f"{part[0].upper()}{part[1:].rstrip('.')}." for part in parts if part)
 
 
 def _write(page: Any, sheet: _Sheet) -> None:

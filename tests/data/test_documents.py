@@ -63,6 +63,7 @@ def test_json_keys_are_labels(tmp_path):
         ("a.json", '{"Items":1,"Periods":1,\n\t"capacity":[NaN]}', "a.json:2:14", "NaN"),
         ("a.json", '{"Periods": 1,\n"setup_cost": {"": 1}}', "a.json:2:16", "blank"),
         ("a.json", '{"budget": 1,\n}', "a.json:", "remove the comma"),
+        ("a.dat", "1 2\n3 4", "a.dat", "--format"),
         ("a.json", "[" * 99999, "a.json", "nested beyond"),
     ],
     ids=lambda value: value[:20],

@@ -161,7 +161,7 @@ def test_a_template_loads_back(tmp_path, inputs, data):
 def test_an_empty_template_describes_its_data_and_can_be_filled_in(tmp_path):
     write_template(tmp_path / "a.xlsx", PLANT)
     filled = openpyxl.load_workbook(tmp_path / "a.xlsx")
-    assert filled["demand"]["C2"].value == "units ordered. If empty: 0."
+    assert filled["demand"]["C2"].value == "Units ordered. If empty: 0."
     filled["demand"].append(["a", "Jan", 5])
     filled.save(tmp_path / "a.xlsx")
     assert bind(PLANT, tmp_path / "a.xlsx") == {
