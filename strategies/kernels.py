@@ -21,9 +21,8 @@ from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-COMPILING = "compiling the search kernels; this happens once, and later runs start at full speed"
+COMPILING = "compiling the search kernels, once; if this run ends first, the next carries on from there"
 NOT_CACHED = "compiling the search kernels; set NUMBA_CACHE_DIR to a writable folder to keep them"
-CUT_SHORT = "time ran out while compiling; each finished kernel is kept, and one run of 30 s finishes them"
 
 _digests: dict[str, str] = {}
 _leaving = threading.Event()
@@ -43,8 +42,13 @@ def kernel(function: Function) -> Function:
 
 
 def lean_kernel(function: Function) -> Function:
-    """A kernel that neither makes nor returns arrays, so it counts no references: quicker to build and call."""
+    """A kernel that neither makes nor returns arrays, so counts no references: quicker to build and run."""
     return _jit(function, _nrt=False)
+
+
+def inlined(function: Function) -> Function:
+    """A lean kernel for other kernels to call, too small to be worth a call."""
+    return _jit(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
 
 
 def ready(search: Waiter, warm_up: Callable[[], object]) -> bool:
@@ -61,7 +65,6 @@ def ready(search: Waiter, warm_up: Callable[[], object]) -> bool:
         search.note(COMPILING if _cache_folder() else NOT_CACHED)
     while compiler.is_alive():
         if search.done():
-            search.note(CUT_SHORT if _cache_folder() else NOT_CACHED)
             return False
         compiler.join(0.02)
     if compiler.failure:

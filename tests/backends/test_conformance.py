@@ -14,7 +14,13 @@ from lotsmith.backends.registry import get_backend
 from lotsmith.dsl.verify import satisfies
 from support.programs import brute_force, program
 
-BACKENDS = {"highs": "highspy", "cvxpy": "cvxpy", "cvxpy:SCIP": "pyscipopt", "cvxpy:SCIPY": "scipy"}
+BACKENDS = {
+    "highs": "highspy",
+    "cvxpy": "cvxpy",
+    "cvxpy:SCIP": "pyscipopt",
+    "cvxpy:SCIPY": "scipy",
+    "cpsat": "ortools",
+}
 
 KNAPSACK = program([-10, -13, -7, -8], [(-inf, [3, 4, 2, 3], 7)], upper=1)  # Best: the first two, -23.
 LINEAR = program(

@@ -1,0 +1,52 @@
+"""Finite bounds that keep an optimal plan, for a solver that knows no infinity."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from ..dsl.arrays import Bools, Floats
+from ..dsl.bounds import propagate
+from ..dsl.horizon import Floors, occupation, windows
+from ..dsl.program import Program
+
+LARGEST = 2.0**52
+ROUNDS = 4  # Of bounding columns by others just bounded: as deep as helper columns nest.
+
+
+def boxed(program: Program) -> Program:
+    """An all-integer program with as many finite bounds as can be proved harmless."""
+    lower, upper = windows(program)
+    floors, plain = Floors.of(program), occupation(program) == 0
+    mirrored = replace(floors, value=-floors.value)
+    for _ in range(ROUNDS):
+        if (lower > upper).any() or np.isfinite(upper - lower).all():
+            break
+        upper = _enough(floors, plain & (program.cost >= 0), lower, upper)
+        lower = -_enough(mirrored, plain & (program.cost <= 0), -upper, -lower)
+        lower, upper = propagate(replace(program, lower=lower, upper=upper))
+    lower, upper = np.maximum(program.lower, np.floor(lower)), np.minimum(program.upper, np.ceil(upper))
+    return replace(program, lower=lower, upper=upper)
+
+
+def no_dearer_than(program: Program, x: Floats) -> Program:
+    return replace(
+        program,
+        matrix=sparse.vstack([program.matrix, sparse.csr_array(program.cost[None, :])], "csr"),
+        row_lower=np.append(program.row_lower, -np.inf),
+        row_upper=np.append(program.row_upper, program.cost @ x),
+    )
+
+
+def open_columns(program: Program) -> Bools:
+    return (program.lower < -LARGEST) | (program.upper > LARGEST)
+
+
+def _enough(floors: Floors, idle: Bools, lower: Floats, upper: Floats) -> Floats:
+    """A column that gains nothing by rising need not rise above the most that any row can ask of it."""
+    rising = floors.value > 0
+    most = lower.copy()
+    np.maximum.at(most, floors.column[rising], floors.needed(floors.least(lower, upper))[rising])
+    return np.where(idle & np.isinf(upper), np.where(np.isneginf(most), 0.0, np.ceil(most)), upper)

@@ -1,0 +1,156 @@
+"""One run of CP-SAT on a program of bounded integers."""
+
+from __future__ import annotations
+
+import math
+import threading
+import time
+from collections.abc import Callable, Mapping
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from ..dsl.arrays import Floats
+from ..dsl.errors import UsageError
+from ..dsl.program import Program
+from .base import Outcome, Settings
+from .cpsat_scaling import Whole
+
+ENDLESS = 2.0**62
+CONFLICTS_A_NODE = 10
+
+
+def run(whole: Whole, settings: Settings, deadline: float, proving: bool = True) -> Outcome:
+    """The plan and bound are in the original units. Without `proving`, the watcher hears of no bound."""
+    solver = cp_model.CpSolver()
+    _configure(solver.parameters, settings)
+    model, variables = _model(whole.program)
+    if settings.start is not None:
+        start = np.clip(np.rint(settings.start * whole.steps), whole.program.lower, whole.program.upper)
+        for variable, value in zip(variables, _integers(start), strict=True):
+            model.add_hint(variable, value)
+    seconds = deadline - time.monotonic()
+    if seconds <= 0:
+        return Outcome("limit")
+    solver.parameters.max_time_in_seconds = min(seconds, solver.parameters.max_time_in_seconds)
+    follower = _Follower(solver, whole, settings, proving)
+    status = follower.solve(model)
+    if status == cp_model.MODEL_INVALID:
+        reason = solver.solution_info().partition("\n")[0][:200]
+        raise UsageError(f"CP-SAT refuses the model or an option: {reason}", help="try the solver `highs`")
+    if status == cp_model.INFEASIBLE:
+        return Outcome("infeasible")
+    if status == cp_model.UNKNOWN:
+        return Outcome("limit", bound=follower.bound)
+    x = np.array(list(solver.response_proto.solution), dtype=np.float64) / whole.steps
+    stop = "optimal" if status == cp_model.OPTIMAL else "limit"
+    return Outcome(stop, x, bound=solver.best_objective_bound / whole.weight)  # type: ignore[arg-type]
+
+
+def _model(program: Program) -> tuple[Any, list[Any]]:
+    model = cp_model.CpModel()
+    bounds = zip(_integers(program.lower), _integers(program.upper), strict=True)
+    variables = [model.new_int_var(lower, upper, "") for lower, upper in bounds]
+    columns, values = program.matrix.indices.tolist(), _integers(program.matrix.data)
+    limits = zip(_integers(program.row_lower), _integers(program.row_upper), strict=True)
+    for (low, high), (least, most) in zip(pairwise(program.matrix.indptr.tolist()), limits, strict=True):
+        linear = model.proto.constraints.add().linear
+        linear.vars.extend(columns[low:high])
+        linear.coeffs.extend(values[low:high])
+        linear.domain.extend([least, most] if least <= most else [])
+    if tasks := program.no_overlaps:
+        entries = list(zip(tasks.columns.tolist(), _integers(tasks.durations), strict=True))
+        for low, high in pairwise(tasks.offsets.tolist()):
+            model.add_no_overlap(
+                model.new_fixed_size_interval_var(variables[column], duration, "")
+                for column, duration in entries[low:high]
+                if duration > 0  # CP-SAT would keep an empty interval out of the middle of another.
+            )
+    costly = np.flatnonzero(program.cost)
+    model.proto.objective.vars.extend(costly.tolist())
+    model.proto.objective.coeffs.extend(_integers(program.cost[costly]))
+    model.proto.objective.offset = program.constant
+    return model, variables
+
+
+def _integers(values: Floats) -> list[int]:
+    whole: list[int] = np.clip(values, -ENDLESS, ENDLESS).astype(np.int64).tolist()
+    return whole
+
+
+def _configure(parameters: Any, settings: Settings) -> None:
+    parameters.num_workers = settings.threads
+    parameters.random_seed = settings.seed % 2**31
+    parameters.relative_gap_limit = settings.gap
+    parameters.catch_sigint_signal = False
+    if settings.nodes is not None:
+        parameters.max_number_of_conflicts = CONFLICTS_A_NODE * settings.nodes
+    if settings.brief:
+        parameters.cp_model_probing_level = parameters.symmetry_level = 0
+        parameters.max_presolve_iterations = 1
+    _set_options(parameters, settings.options)
+
+
+def _set_options(parameters: Any, options: Mapping[str, object]) -> None:
+    for name, value in options.items():
+        if name.startswith("_") or callable(getattr(parameters, name, print)):
+            raise UsageError(f"CP-SAT has no option `{name}`", help="its options are those of SatParameters")
+        kind = type(getattr(parameters, name))
+        try:
+            setattr(parameters, name, getattr(kind, "__members__", {}).get(str(value).upper(), value))
+        except (TypeError, ValueError, AttributeError):
+            raise UsageError(f"the CP-SAT option `{name}` cannot be `{value}`") from None
+
+
+class _Follower(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
+    """Passes plans and bounds on to the watcher, and stops the solver when asked."""
+
+    def __init__(self, solver: Any, whole: Whole, settings: Settings, proving: bool) -> None:
+        super().__init__()
+        self.solver, self.whole, self.watcher, self.proving = solver, whole, settings.watcher, proving
+        self.enough = time.monotonic() + settings.enough
+        self.has_plan = settings.start is not None and proving
+        self.bound: float | None = None
+        self.raised: list[BaseException] = []
+
+    def solve(self, model: Any) -> Any:
+        over = threading.Event()
+        poller = threading.Thread(target=self._guarded, args=(self._poll, over), daemon=True)
+        self.solver.best_bound_callback = lambda bound: self._guarded(self._proved, bound)
+        poller.start()
+        try:
+            status = self.solver.solve(model, self)
+        finally:
+            over.set()
+            poller.join()
+        if self.raised:
+            raise self.raised[0]
+        return status
+
+    def on_solution_callback(self) -> None:
+        self.has_plan = True
+        if self.watcher is not None:
+            self._guarded(self.watcher.found, np.array(list(self.response_proto.solution)) / self.whole.steps)
+
+    def _proved(self, bound: float) -> None:
+        if self.proving and math.isfinite(bound):
+            self.bound = bound / self.whole.weight
+            if self.watcher is not None:
+                self.watcher.proved(self.bound)
+
+    def _poll(self, over: threading.Event) -> None:
+        while not over.wait(0.01):
+            if (self.has_plan and time.monotonic() >= self.enough) or (
+                self.watcher and self.watcher.wants_stop()
+            ):
+                self.solver.stop_search()
+
+    def _guarded(self, function: Callable[[Any], None], argument: object) -> None:
+        """An exception must not unwind through the solver, so it waits until the solver has stopped."""
+        try:
+            function(argument)
+        except BaseException as error:
+            self.raised.append(error)
+            self.solver.stop_search()

@@ -1,0 +1,132 @@
+"""A program in whole numbers, with the same optimum, or the column or row that prevents it.
+
+Continuous columns are taken where their rows are lags between two times. Whatever the integers are, such a
+system has an optimal vertex on the grid of its figures; on half that grid if a row adds two times, as `abs`
+does. A column that only one row uses, such as a lateness, changes neither fact.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..dsl.arrays import Bools, Floats, Ints
+from ..dsl.errors import UsageError
+from ..dsl.grid import FINEST, common_denominator, off_grid
+from ..dsl.horizon import occupation
+from ..dsl.program import Program
+
+_DECIMALS = (
+    f"CP-SAT counts in whole numbers, and {{}} has figures that no multiple up to {FINEST:,} makes whole"
+)
+_ROUND = "round the data, or use another solver"
+
+
+class Refusal(UsageError):
+    """`template` has a place for the name of the column, or else the row, at fault."""
+
+    def __init__(self, template: str, help: str, column: int | None = None, row: int | None = None) -> None:
+        name = f"row {row}" if column is None else f"column {column}"
+        super().__init__(template.format(name), help=help)
+        self.template, self.column, self.row = template, column, row
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Refusal, (self.template, self.help, self.column, self.row)
+
+
+@dataclass(frozen=True, eq=False)
+class Whole:
+    """Its columns are `steps` times the original's, and its objective is `weight` times."""
+
+    program: Program
+    steps: Floats
+    weight: float
+
+
+def in_whole_numbers(program: Program) -> Whole:
+    matrix = program.matrix
+    row = np.repeat(np.arange(program.rows), np.diff(matrix.indptr))
+    timed = ~program.integer[matrix.indices]
+    unit, halves = _lags(program, row, timed)
+    grid = _grid(program, row, unit) * (2 if halves else 1)
+    steps = np.where(program.integer, 1.0, grid)
+    factor = np.divide(grid, unit, out=np.ones(program.rows), where=unit > 0)
+    for number in np.unique(row[(unit[row] == 0) & (matrix.data != np.rint(matrix.data))]).tolist():
+        values = matrix.data[matrix.indptr[number] : matrix.indptr[number + 1]]
+        factor[number] = _multiple(values) or 0.0
+        if not factor[number]:
+            raise Refusal(_DECIMALS, _ROUND, row=number)
+    weight = _multiple(program.cost / steps)
+    if weight is None:
+        raise Refusal(_DECIMALS.format("the cost of {}"), _ROUND, _finest(program.cost))
+    scaled = matrix.copy()
+    scaled.data = np.rint(matrix.data * factor[row] / steps[matrix.indices])
+    tasks = program.no_overlaps
+    whole = Program(
+        np.rint(program.cost / steps * weight),
+        program.constant * weight,
+        _up(program.lower * steps),
+        -_up(-program.upper * steps),
+        np.ones(program.columns, dtype=bool),
+        scaled,
+        _up(program.row_lower * factor),
+        -_up(-program.row_upper * factor),
+        tasks and replace(tasks, durations=np.rint(tasks.durations * grid)),
+    )
+    return Whole(whole, steps, weight)
+
+
+def _lags(program: Program, row: Ints, timed: Bools) -> tuple[Floats, bool]:
+    """The size of each row's coefficients on continuous columns, and whether any row adds two times."""
+    columns, values = program.matrix.indices, program.matrix.data
+    unit = np.zeros(program.rows)
+    np.maximum.at(unit, row[timed], np.abs(values[timed]))
+    shared = (np.bincount(columns, minlength=program.columns) > 1) | (occupation(program) > 0)
+    core = timed & shared[columns]
+    count = np.bincount(row[core], minlength=program.rows)
+    wrong = (timed & (np.abs(values) < unit[row] * (1 - 1e-14))) | (core & (count[row] > 2))
+    if wrong.any():
+        suspects = columns[timed & (row == row[wrong.argmax()])]
+        raise Refusal(
+            "CP-SAT counts in whole numbers, and cannot represent the continuous variable {}",
+            "declare it `integer`, or use the solver `highs`",
+            int(suspects[occupation(program)[suspects].argmin()]),
+        )
+    return unit, bool((np.abs(np.bincount(row[core], np.sign(values[core]))) == 2).any())
+
+
+def _grid(program: Program, row: Ints, unit: Floats) -> int:
+    """How many steps make a unit of every continuous column."""
+    rows, entries, columns = np.flatnonzero(unit), unit[row] > 0, np.flatnonzero(~program.integer)
+    of_columns = np.concatenate(
+        [part[columns] for part in (program.lower, program.upper, occupation(program))]
+    )
+    if common_denominator(of_columns) is None:
+        raise Refusal(_DECIMALS, _ROUND, int(columns[_finest(of_columns) % len(columns)]))
+    owners = np.concatenate([rows, rows, row[entries]])
+    of_rows = np.concatenate([program.row_lower[rows], program.row_upper[rows], program.matrix.data[entries]])
+    of_rows /= unit[owners]
+    grid = common_denominator(np.concatenate([of_columns, of_rows]))
+    if grid is None:
+        raise Refusal(_DECIMALS, _ROUND, row=int(owners[_finest(of_rows)]))
+    return grid
+
+
+def _multiple(values: Floats) -> float | None:
+    """What makes the values whole. Tiny ones are measured against the least of them, lest they count as 0."""
+    sizes = np.abs(values[values != 0])
+    if not len(sizes):
+        return 1.0
+    units = [1.0, sizes.min()] if sizes.min() >= 1 / FINEST else [sizes.min()]
+    return next((float(scale / unit) for unit in units if (scale := common_denominator(sizes / unit))), None)
+
+
+def _finest(values: Floats) -> int:
+    """The position of a figure with too many decimals, or failing that, of a fraction."""
+    return int((2 * off_grid(values, FINEST) + off_grid(values)).argmax())
+
+
+def _up(values: Floats) -> Floats:
+    up: Floats = np.where(off_grid(values), np.ceil(values), np.rint(values))
+    return up

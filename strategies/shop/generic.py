@@ -1,0 +1,145 @@
+"""Tasks under any objective and side constraints: the solver sees every row, in the whole model or a part."""
+
+from __future__ import annotations
+
+import copy
+import math
+from contextlib import suppress
+from dataclasses import replace
+from importlib.util import find_spec
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ...dsl.arrays import Bools, Floats
+from ...dsl.disjunctive import count_pairs
+from ...dsl.errors import Error
+from ...dsl.program import Program
+from ..direct import close_leaks, conclude, direct, whole_model
+from ..search import Search
+from .first import first_order
+from .network import NotAShop
+from .orderings import Orderings
+from .recognise import read_shop
+from .reorder import reorder_here
+
+MOST_PAIRS = 5000  # Beyond these, a mixed-integer solver gets nowhere with the whole model.
+FIRST_NODES = 2000  # Of the whole model's first turn; each is twice as long as the last.
+NODES_A_SUBPROBLEM = 200  # For sharing one worker between the two.
+PATIENCE = 20_000
+
+
+def solve_ordering(search: Search) -> None:
+    """The whole model on one worker, for the bound, and parts of the order on the others."""
+    tasks, workers = search.problem.program.no_overlaps, search.workers
+    if not tasks or not count_pairs(tasks):
+        search.run(direct)
+        return
+    first_ordering(search)
+    small = count_pairs(tasks) <= MOST_PAIRS
+
+    def work(search: Search, number: int) -> None:
+        search, nodes = _with_cpsat(search), FIRST_NODES
+        while not search.done():
+            whole = number == 0 and (small or search.backend.native_tasks)
+            if whole or search.best is None:
+                solve_whole(search, **({"nodes": nodes} if whole else {"enough": 0.0}))
+            if not whole or workers == 1:
+                search.run(lambda search: reorder_here(search, nodes // NODES_A_SUBPROBLEM), None)
+            nodes *= 2
+
+    search.parallel(work)
+
+
+def solve_whole(search: Search, **settings: Any) -> None:
+    program, lift = whole_model(search, tighten=False)
+    start = search.best and lift(search.best.x)
+    outcome = search.solve(program, start=start, watcher=search.watcher(lift), **settings)
+    if not conclude(search, outcome):
+        close_leaks(search, program, outcome)
+    if outcome.stop != "limit":
+        search.stop()
+
+
+def first_ordering(search: Search) -> None:
+    """Order the tasks by urgency, and let the solver set the times and all else. Also gives a first bound."""
+    orderings = Orderings.of(search)
+    if (orderings.lower > orderings.upper).any():
+        search.prove_infeasible()
+        return
+    for persist in (False, True):
+        if search.best is None and not search.done():
+            outcome = orderings.solve(search, _urgent_starts(search, orderings, persist), enough=1.0)
+            if outcome.x is not None:
+                search.offer(outcome.x, "dispatch")
+    free = replace(search.problem.program, no_overlaps=None)
+    outcome = search.solve(free, seconds=min(search.remaining() / 10, 10.0))
+    if outcome.stop == "infeasible":
+        search.prove_infeasible()
+    elif outcome.bound is not None:
+        search.prove(outcome.bound)
+
+
+def _urgent_starts(search: Search, orderings: Orderings, persist: bool) -> Floats:
+    """Starts from a shop of the precedences alone that seeks the least lateness; `persist` searches for none."""
+    program = orderings.program
+    try:
+        shop = read_shop(_lateness_program(program, orderings.lower, orderings.upper, orderings.duration > 0))
+    except NotAShop:
+        return orderings.lower
+    order = first_order(shop)
+    if persist:
+        from ..kernels import ready
+        from . import warm
+        from .graph import Graph
+        from .tabu import Tabu
+
+        if ready(search, warm.searching):
+            on_time = math.floor(-shop.origin / shop.tick + 1e-6)
+            order = (
+                Tabu(Graph(shop), search.rng)
+                .improve(order, PATIENCE, on_time, lambda *_: search.done())
+                .order
+            )
+    return shop.plan(order)[: program.columns]
+
+
+def _lateness_program(program: Program, lower: Floats, upper: Floats, tasks: Bools) -> Program:
+    """Keeps the rows that put one time after another, and measures each task against its latest start."""
+    matrix, size = program.matrix, program.columns
+    rows = np.flatnonzero(np.diff(matrix.indptr) == 2)
+    at = matrix.indptr[rows]
+    opposed = (matrix.data[at] == -matrix.data[at + 1]) & ~program.integer[matrix.indices[at]]
+    rows = rows[opposed & ~program.integer[matrix.indices[at + 1]]]
+    least, most = program.row_lower[rows], program.row_upper[rows]
+    timed = np.flatnonzero(tasks & np.isfinite(upper))
+    unit = sparse.eye_array(size, format="csr")
+    blocks = [[matrix[rows], None], [-unit[timed], sparse.csr_array(np.ones((len(timed), 1)))]]
+    return Program(
+        np.append(np.zeros(size), 1.0),
+        0.0,
+        np.append(np.where(np.isfinite(lower), lower, 0.0), -np.inf),
+        np.full(size + 1, np.inf),
+        np.zeros(size + 1, dtype=bool),
+        sparse.block_array(blocks, format="csr"),
+        np.concatenate([np.where(least >= 0, least, -np.inf), -upper[timed]]),
+        np.concatenate([np.where((most <= 0) & (least < 0), most, np.inf), np.full(len(timed), np.inf)]),
+        program.no_overlaps,
+    )
+
+
+def _with_cpsat(search: Search) -> Search:
+    """CP-SAT is far better than the default solver at ordering, so it stands in where it is installed and fits."""
+    if search.backend.name != "highs" or search._session.brief.options or not find_spec("ortools"):
+        return search
+    from ...backends.cpsat import CpSat
+
+    with suppress(Error):
+        CpSat().check(search.problem)
+        search = copy.copy(search)
+        search.backend = CpSat()
+        search.note(
+            "the tasks are ordered by CP-SAT, which is installed; the strategy `reorder` keeps to HiGHS"
+        )
+    return search

@@ -1,0 +1,113 @@
+"""Find a job shop in a compiled model, from its rows alone. What is not fully understood is no shop."""
+
+from __future__ import annotations
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from ...dsl.arrays import Bools, Floats, Ints
+from ...dsl.display import counted
+from ...dsl.grid import off_grid
+from ...dsl.horizon import occupation
+from ...dsl.problem import Problem
+from ...dsl.program import Program
+from .first import first_order
+from .network import Chains, Network, NotAShop, find_chains, read_network
+from .shop import Shop, Timing
+from .ticks import in_ticks
+
+
+def find_shop(problem: Problem) -> Shop | None:
+    try:
+        return read_shop(problem.program)
+    except NotAShop:
+        return None
+
+
+def describe(problem: Problem) -> list[str]:
+    if not problem.program.no_overlaps:
+        return []
+    try:
+        shop = read_shop(problem.program)
+    except NotAShop as reason:
+        return [f"tasks, but not a job shop with a makespan: {reason}"]
+    operations = counted(int((shop.machine >= 0).sum()), "operation")
+    return [f"a job shop with a makespan: {operations} on {counted(shop.machines, 'machine')}"]
+
+
+def read_shop(program: Program) -> Shop:
+    duration = occupation(program)
+    if not duration.any():
+        raise NotAShop("no task occupies a machine")
+    costly = np.flatnonzero(program.cost)
+    if len(costly) != 1 or program.cost[costly[0]] < 0:
+        raise NotAShop("the objective is not one latest time")
+    network = read_network(program, duration > 0)
+    goal = int(costly[0])
+    rounded = _rounded_up(program, network, duration, goal)
+    if not np.isfinite(network.early).all():
+        raise NotAShop("a variable has no least value")
+    chains = find_chains(network)
+    machine = _machines(program, network, duration, chains)
+    shop = in_ticks(Timing(program, network, machine, duration * (machine >= 0), goal, rounded), chains)
+    _check_deadlines(shop)
+    return shop
+
+
+def _rounded_up(program: Program, network: Network, duration: Floats, goal: int) -> bool:
+    """Whether the objective's column is an integer that nothing depends on. Other integers must come free."""
+    integer = program.integer.copy()
+    alone = (network.root == network.root[goal]).sum() == 1
+    rounded = bool(integer[goal] and alone and not network.successors[goal] and not duration[goal])
+    integer[goal] &= not rounded
+    if integer.any():
+        lags = [lag for arcs in network.successors for _, lag in arcs]
+        figures = np.concatenate([lags, duration, network.offset, network.lower])
+        if off_grid(figures).any():
+            raise NotAShop("whole-number variables meet fractional times")
+    return rounded
+
+
+def _machines(program: Program, network: Network, duration: Floats, chains: Chains) -> Ints:
+    """Each column's machine, once the groups that other groups or a job's route imply are left out."""
+    assert program.no_overlaps
+    tasks = program.no_overlaps
+    groups = [
+        tasks.columns[low:high][tasks.durations[low:high] > 0]
+        for low, high in pairwise(tasks.offsets.tolist())
+    ]
+    shared: Bools = np.bincount(np.concatenate(groups), minlength=program.columns) > 1
+    rank = np.zeros(program.columns, dtype=np.int64)
+    rank[network.order] = np.arange(len(network.order))
+    machine, count = np.full(program.columns, -1), 0
+    for group in sorted(filter(len, groups), key=len, reverse=True):
+        if len(np.unique(group)) < len(group):
+            raise NotAShop("a task must not overlap itself")
+        if shared[group].any() and all(
+            chains.holds(a, b, duration[a]) for a, b in pairwise(group[np.argsort(rank[group])].tolist())
+        ):
+            continue
+        if len(set(machine[group].tolist())) > 1:
+            raise NotAShop("a task needs several machines at once")
+        if machine[group[0]] < 0:
+            machine[group], count = count, count + 1
+    if not count:
+        raise NotAShop("the routes alone keep the tasks apart")
+    return machine
+
+
+def _check_deadlines(shop: Shop) -> None:
+    """Upper bounds are harmless if every schedule as short as a quick first one is sure to meet them."""
+    timing = shop.timing
+    upper = timing.network.upper.copy()
+    upper[timing.network.root[timing.goal]] = (
+        math.inf
+    )  # A limit on the makespan changes no search for the least.
+    limited = [node for node in timing.network.order if upper[node] < math.inf]
+    if limited:
+        makespan = shop.plan(first_order(shop))[timing.network.root[timing.goal]]
+        latest = np.minimum(makespan - timing.tails, timing.horizon - timing.spans)
+        if (latest[limited] > upper[limited]).any():
+            raise NotAShop("tasks have deadlines")

@@ -1,0 +1,49 @@
+"""Calls that make numba load or compile each group of kernels, on a shop of two tasks."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+
+from ...dsl.program import NoOverlaps, Program
+from .bottleneck import shifting_order
+from .builders import Builders
+from .graph import Graph
+from .proof import Tree
+from .recognise import read_shop
+from .relink import between
+from .shop import Shop
+from .tabu import Tabu
+
+
+def building() -> None:
+    Graph(_shop()).load(Builders(_shop(), np.random.default_rng(0)).gtwa())
+
+
+def moving() -> None:
+    graph = Graph(_shop())
+    graph.load(graph.order)
+    graph.move(0, 1)
+
+
+def searching() -> None:
+    graph, rng = Graph(_shop()), np.random.default_rng(0)
+    Tabu(graph, rng).improve(between(graph, np.arange(2), np.arange(2), rng), 1)
+
+
+def shifting() -> None:
+    moving()
+    shifting_order(_shop(), np.random.default_rng(0), lambda: False)
+
+
+def proving() -> None:
+    list(Tree(_shop()).attempt(1, Graph(_shop()).schedule(np.arange(2))))
+
+
+def _shop() -> Shop:
+    rows = sparse.csr_array([[-1.0, 0, 1], [0, -1, 1]])
+    machine = NoOverlaps(np.array([0, 2]), np.arange(2), np.ones(2))
+    columns = np.zeros(3), np.full(3, np.inf), np.zeros(3, dtype=bool)
+    return read_shop(
+        Program(np.array([0.0, 0, 1]), 0, *columns, rows, np.ones(2), np.full(2, np.inf), machine)
+    )
