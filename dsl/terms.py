@@ -187,3 +187,8 @@ def walk(*roots: Expr) -> Iterator[Expr]:
 
 def names_in(*roots: Expr) -> set[str]:
     return {node.name for node in walk(*roots) if isinstance(node, Ref)}
+
+
+def links(node: Compare) -> tuple[Compare, ...]:
+    """`a <= b` and `b <= c`, for `a <= b <= c`."""
+    return tuple(Compare(node.span, (op,), node.operands[k : k + 2]) for k, op in enumerate(node.operators))

@@ -67,7 +67,15 @@ def violations(problem: Problem, x: Floats) -> list[Violation]:
         found.append(of_column(j, f"is {x[j]:.10g}, {side} its bound of {bound:.10g}", abs(x[j] - bound)))
     # A value that is already reported enters the rows as it was given.
     x = np.where(_fractional(program, x) | _outside(program, x), x, _snapped(program, x))
-    return found + _row_violations(problem, x) + _overlap_violations(problem, x)
+    rows, excesses = _broken_rows(program, x)
+    overlaps = _overlap_violations(problem, x)
+    written = ~_true_as_written(problem, rows, excesses, x)
+    if found or overlaps or written.any():
+        rows, excesses = rows[written], excesses[written]
+    for row, excess in zip(rows.tolist(), excesses.tolist(), strict=True):
+        block = block_at(problem.constraints, row)
+        found.append(Violation(block.title(row), f"is broken by {excess:.10g}", excess, block.place))
+    return found + overlaps
 
 
 def false_rows(program: Program) -> Ints:
@@ -76,13 +84,16 @@ def false_rows(program: Program) -> Ints:
     return np.flatnonzero(empty & ((program.row_lower >= ABSOLUTE) | (program.row_upper <= -ABSOLUTE)))
 
 
-def _row_violations(problem: Problem, x: Floats) -> list[Violation]:
-    found = []
-    rows, excesses = _broken_rows(problem.program, x)
-    for row, excess in zip(rows.tolist(), excesses.tolist(), strict=True):
-        block = block_at(problem.constraints, row)
-        found.append(Violation(block.title(row), f"is broken by {excess:.10g}", excess, block.place))
-    return found
+def _true_as_written(problem: Problem, rows: Ints, excesses: Floats, x: Floats) -> Bools:
+    """Rows that break only their derived big-M. The fault is then in the rule that it was derived from."""
+    derived = problem.derived
+    spare = np.zeros(problem.program.rows)
+    if derived is not None:
+        off = np.isin(derived.rows, rows) & (x[derived.switches] == 1 - derived.active)
+        if off.any():
+            now = np.abs(problem.program.matrix[derived.rows[off], derived.switches[off]])
+            np.add.at(spare, derived.rows[off], derived.written[off] - now)
+    return excesses <= spare[rows]
 
 
 def _overlap_violations(problem: Problem, x: Floats) -> list[Violation]:

@@ -27,7 +27,7 @@ def gathered_axis(wanted: Input, entries: Sequence[Entry], inputs: Mapping[str, 
     mentions = [each for entry in entries for each in mentions_in(entry, wanted.name, inputs) if each.labels]
     if not mentions:
         help = f"list its members, as in `{wanted.name}: [a, b, c]`, or count them, as in `{wanted.name}: 3`"
-        raise _missing(wanted, entries, help)
+        raise _missing(wanted, help)
     _refuse_totals(wanted, mentions)
     mentions = _in_one_case(mentions)
     labels = _distinct(mentions, wanted.kind == "horizon")
@@ -89,15 +89,14 @@ def gathered_tuples(
                     raise entry.error(Unfit(outsider[1]))
     if not any(len(part[0]) for part in parts):
         example = f"[[{', '.join(wanted.axes)}], ...]" if len(axes) > 1 else "[a, b]"
-        raise _missing(wanted, entries, f"list its members, as in `{wanted.name}: {example}`")
+        raise _missing(wanted, f"list its members, as in `{wanted.name}: {example}`")
     codes = [np.concatenate(columns).astype(np.int32) for columns in zip(*parts, strict=True)]
     first = np.sort(np.unique(Index(axes).find(codes), return_index=True)[1])
     return Index(axes, tuple(column[first] for column in codes))
 
 
-def _missing(wanted: Input, entries: Sequence[Entry], help: str) -> DataError:
-    place = entries[0].source.name if entries else None
-    return DataError(f"the set `{wanted.name}` is missing, and no data names its members", place, help)
+def _missing(wanted: Input, help: str) -> DataError:
+    return DataError(f"the set `{wanted.name}` is missing, and no data names its members", help=help)
 
 
 def _distinct(mentions: Sequence[Mention], in_time: bool) -> list[Label]:

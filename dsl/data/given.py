@@ -97,3 +97,5 @@ class Given:
             yield
         except Unfit as unfit:
             raise DataError(f"in `{name}`, {unfit.message}", self.place(name), unfit.help) from None
+        except DataError as error:
+            raise DataError(error.message, error.place or self._names, error.help) from None

@@ -167,7 +167,7 @@ def test_bad_data_is_refused(inputs, data, message):
 
 
 def test_a_set_that_nothing_names_or_orders_is_an_error():
-    with pytest.raises(DataError, match="`Items` is missing"):
+    with pytest.raises(DataError, match="<data>: error: the set `Items` is missing"):
         bind(PLANT, {"setup_cost": [1, 2]})
     with pytest.raises(DataError, match="order of `Periods` is not clear"):
         bind(PLANT, {"Items": 1, "capacity": {"02/03/2026": 1, "01/01/2026": 1, "03/02/2026": 1}})

@@ -1,0 +1,50 @@
+"""What a checked model asks of its data."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from ..inputs import Input
+from ..ir import Declaration, Param, Set
+from ..terms import Range, Ref, SetExpr
+
+
+def inputs_of(declarations: Mapping[str, Declaration]) -> tuple[Input, ...]:
+    def axes(sets: Sequence[SetExpr], types: Sequence[str | None]) -> tuple[str, ...]:
+        """A subscript of bare integers is called after the range or the set that it comes from."""
+        written = [name for found in sets for name in _stand_ins(found, declarations)]
+        return tuple(axis or name for axis, name in zip(types, written, strict=True))
+
+    inputs = []
+    for name, found in declarations.items():
+        if isinstance(found, Set) and found.within:
+            within = tuple(ref.name for ref in found.within)
+            inputs.append(
+                Input(name, "within", within, axes(found.within, found.axes), None, None, found.description)
+            )
+        elif isinstance(found, Set) and not found.range and not found.members:
+            inputs.append(Input(name, "horizon" if found.horizon else "set", description=found.description))
+        elif isinstance(found, Param) and not found.value:
+            sets = [binding.set for binding in found.domain.bindings]
+            inputs.append(
+                Input(
+                    name,
+                    "param",
+                    tuple(ref.name if isinstance(ref, Ref) else None for ref in sets),
+                    axes(sets, found.domain.axes),
+                    found.member_of.name if found.member_of else None,
+                    found.default.span.text if found.default else None,
+                    found.description,
+                )
+            )
+    return tuple(inputs)
+
+
+def _stand_ins(found: SetExpr, declarations: Mapping[str, Declaration]) -> list[str]:
+    if isinstance(found, Range):
+        return [found.span.text]
+    declared = declarations[found.name]
+    assert isinstance(declared, Set)
+    if declared.within:
+        return [name for ref in declared.within for name in _stand_ins(ref, declarations)]
+    return [member.span.text for member in declared.members] or [found.name]

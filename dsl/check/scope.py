@@ -1,0 +1,75 @@
+"""The names that an expression can see."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from .. import limits
+from ..errors import Error, did_you_mean
+from ..ir import Declaration, Set
+from ..span import Span
+from ..terms import Binding, Ref, Type
+from .order import is_usable
+
+
+@dataclass(frozen=True)
+class Scope:
+    """After a fault is reported its expression has the type UNKNOWN, which fits anywhere."""
+
+    written: Mapping[str, Declaration]
+    checked: Mapping[str, Declaration]
+    errors: list[Error]
+    indices: Mapping[str, Type] = field(default_factory=dict)
+
+    def report(self, span: Span, message: str, help: str | None = None) -> None:
+        if len(self.errors) < limits.ERRORS:
+            self.errors.append(span.error(message, help))
+
+    def find(self, ref: Ref) -> Declaration | None:
+        written = self.written.get(ref.name)
+        if written is None:
+            self._unknown(ref)
+        elif not is_usable(written):
+            kind = type(written).__name__.lower()
+            remedy = "name the expression with `let`, and use that in both places"
+            self.report(
+                ref.span,
+                f"`{ref.name}` is the name of a {kind}, not of a value".replace("a o", "an o"),
+                remedy,
+            )
+        else:
+            return self.checked.get(ref.name)  # None in a circle, which has been reported.
+        return None
+
+    def find_set(self, ref: Ref) -> Set | None:
+        found = None if ref.name in self.indices else self.find(ref)
+        if isinstance(found, Set):
+            return found if found.axes else None
+        if found or ref.name in self.indices:
+            self.report(
+                ref.span, f"`{ref.name}` is not a set", f"for the numbers up to it, write `1..{ref.name}`"
+            )
+        return None
+
+    def with_index(self, binding: Binding, name: str, type: Type) -> Scope:
+        if name in self.indices:
+            remedy = f"use a new name; to match the outer one, add `where {name}2 == {name}`"
+            self.report(binding.span, f"the index `{name}` is already in use", remedy)
+        elif name in self.written and is_usable(self.written[name]):
+            where = self.written[name].span.place
+            self.report(
+                binding.span, f"the index `{name}` has the name of a declaration, at {where}", "rename one"
+            )
+        return replace(self, indices={**self.indices, name: type})
+
+    def _unknown(self, ref: Ref) -> None:
+        message = f"unknown name `{ref.name}`"
+        if len(self.errors) >= limits.ERRORS:
+            return
+        usable = [name for name, found in self.written.items() if is_usable(found)]
+        remedy = did_you_mean(ref.name, [*usable, *self.indices])
+        if not remedy and len(ref.name) <= 2 and not ref.subscripts:
+            remedy = f"an index is introduced by a domain, as in `[{ref.name} in Items]` or `for {ref.name} in Items`"
+        name = replace(ref.span, end=ref.span.start + len(ref.name)) if ref.span.text[0] != "(" else ref.span
+        self.report(name, message, remedy)

@@ -1,0 +1,151 @@
+"""A table of index tuples, with one column of integers for each index in scope."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Bools, Ints
+from ..errors import printable
+from ..index import Axis, Index
+
+Values: TypeAlias = NDArray[Any]  # One for each tuple of a frame, or with no dimension: one for them all.
+Lift: TypeAlias = Callable[[Values], Values]
+
+
+class TooMany(Exception):
+    """A frame, or a list of terms, would pass its limit."""
+
+    def __init__(self, count: float, limit: int, what: str) -> None:
+        self.count = count
+        self.limit = limit
+        self.what = what
+
+
+class Frame:
+    """A member is held as its code, and an index over integers as its value (its entry in `axes` is None).
+
+    A frame is made from its parent's tuples, and from those of the `joined` frame if it has one. A column is
+    worked out only when it is asked for.
+    """
+
+    def __init__(
+        self,
+        size: int = 1,
+        axes: Mapping[str, Axis | None] | None = None,
+        source: Callable[[str], Ints] | None = None,
+        parent: tuple[Frame, Lift] | None = None,
+    ) -> None:
+        self.size = size
+        self.axes = axes or {}
+        self._source = source
+        self._parent = parent
+        self._columns: dict[str, Ints] = {}
+
+    def __getitem__(self, name: str) -> Ints:
+        if name not in self._columns:
+            if self._parent and name in self._parent[0].axes:
+                parent, lift = self._parent
+                self._columns[name] = lift(parent[name])
+            else:
+                assert self._source
+                self._columns[name] = self._source(name)
+        return self._columns[name]
+
+    def take(self, rows: Ints) -> Frame:
+        return Frame(len(rows), self.axes, parent=(self, lambda column: column.take(rows)))
+
+    def where(self, mask: Bools) -> Frame:
+        return self if mask.all() else self.take(np.flatnonzero(mask))
+
+    def times(self, other: Frame) -> Frame:
+        """Every tuple with every tuple of `other`."""
+        return Frame(
+            self.size * other.size,
+            {**self.axes, **other.axes},
+            lambda name: np.tile(other[name], self.size),
+            (self, lambda column: np.repeat(column, other.size)),
+        )
+
+    def beside(self, other: Frame) -> Frame:
+        """Each tuple with the tuple of `other` at the same position."""
+        return Frame(self.size, {**self.axes, **other.axes}, other.__getitem__, (self, lambda column: column))
+
+    def repeat(self, counts: Ints) -> Frame:
+        return Frame(int(counts.sum()), self.axes, parent=(self, lambda column: np.repeat(column, counts)))
+
+    def rows_in(self, ancestor: Frame) -> Ints:
+        """The tuple of `ancestor` that each tuple came from."""
+        lifts = []
+        frame = self
+        while frame is not ancestor:
+            assert frame._parent
+            frame, lift = frame._parent
+            lifts.append(lift)
+        rows = np.arange(ancestor.size, dtype=np.int32)
+        for lift in reversed(lifts):
+            rows = lift(rows)
+        return rows
+
+    def full(self, values: Values) -> Values:
+        return values if values.ndim else np.broadcast_to(values, self.size)
+
+    def at(self, mask: Values | int) -> str:
+        """` (i = rye, t = Jan)`, for a position or the first tuple in a mask."""
+        row = mask if isinstance(mask, int) else int(np.argmax(mask))
+        named = [(name, axis) for name, axis in self.axes.items() if name.isidentifier() or name[0] == "#"]
+        pairs = [
+            f"{name if name[0] != '#' else axis.name if axis else 'index'} = {shown(axis, self[name][row])}"
+            for name, axis in named
+        ]
+        return f" ({', '.join(pairs)})" if pairs else ""
+
+    def as_index(self) -> Index:
+        """The tuples as they stand, to name rows and columns by."""
+        axes, listed = [], []
+        for name, axis in self.axes.items():
+            if name[0] != "@":
+                column = self[name]
+                if axis is None or (self.size and not 0 <= column.min() <= column.max() < len(axis)):
+                    axis = span_of(name.lstrip("#"), column)
+                    column = column - axis.labels[0] if self.size else column
+                axes.append(axis)
+                listed.append(column)
+        return Index(tuple(axes), tuple(listed) or None)
+
+
+def holding(columns: Mapping[str, Ints], axes: Mapping[str, Axis | None], size: int) -> Frame:
+    return Frame(size, axes, columns.__getitem__)
+
+
+def span_of(name: str, values: Ints) -> Axis:
+    """The integers from the least of `values` to the greatest."""
+    return Axis(name, range(int(values.min()), int(values.max()) + 1) if len(values) else range(0))
+
+
+def shown(axis: Axis | None, code: Any) -> str:
+    if axis is None:
+        return str(code)
+    if 0 <= code < len(axis):
+        return printable(str(axis.labels[int(code)]))[:80]
+    if not len(axis):
+        return "nothing"
+    return (
+        f"{-code} before {shown(axis, 0)}"
+        if code < 0
+        else f"{code - len(axis) + 1} after {shown(axis, len(axis) - 1)}"
+    )
+
+
+def runs(starts: Values, counts: Ints) -> Ints:
+    """`starts[k], starts[k] + 1, ...` for `counts[k]` steps, one run after another."""
+    ends = np.cumsum(counts)
+    total = int(ends[-1]) if len(ends) else 0
+    shifts = starts - (ends - counts)
+    narrow = not total or max(-int(shifts.min()), int(shifts.max())) + total < 2**30
+    values = np.repeat(shifts.astype(np.int32 if narrow else np.int64), counts)
+    values += np.arange(total, dtype=values.dtype)
+    return values

@@ -1,0 +1,41 @@
+"""Refuses the coefficients that a solver would drop, or choke on, without a word."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .. import limits
+from ..errors import DataError, printable
+from ..ir import Model
+from ..problem import Problem, block_at
+
+
+def refuse_extremes(problem: Problem, model: Model) -> None:
+    """A tiny coefficient that cannot matter within its variable's bounds is dropped, in place."""
+    program = problem.program
+    if (vast := ~(np.abs(program.cost) < limits.INFINITE)).any() or not np.isfinite(program.constant):
+        column = int(np.argmax(vast)) if vast.any() else None
+        what = "its constant" if column is None else f"the cost of `{printable(problem.column_name(column))}`"
+        value = program.constant if column is None else program.cost[column]
+        message = f"in `{problem.objective}`, {what} is {problem.sign * value:g}, too large for a solver"
+        raise model.objective.span.error(message, "to forbid something, bound its variable by 0", DataError)
+    matrix = program.matrix
+    sizes = np.abs(matrix.data)
+    if not matrix.nnz or (sizes.min() > limits.SMALLEST and sizes.max() < limits.LARGEST):
+        return
+    reach = np.maximum(np.abs(program.lower), np.abs(program.upper))[matrix.indices]
+    tiny = sizes <= limits.SMALLEST
+    wrong = (tiny & (sizes * reach > limits.SMALLEST)) | ~(sizes < limits.LARGEST)
+    if wrong.any():
+        entry = int(np.argmax(wrong))
+        row = int(np.searchsorted(matrix.indptr, entry, side="right")) - 1
+        names = problem.row_name(row), problem.column_name(int(matrix.indices[entry]))
+        raise model.declarations[block_at(problem.constraints, row).name].span.error(
+            f"in `{printable(names[0])}`, the coefficient of `{printable(names[1])}` is {matrix.data[entry]:g}, "
+            + ("which a solver would take for 0" if tiny[entry] else "too large for a solver"),
+            f"keep coefficients between {limits.SMALLEST:g} and {limits.LARGEST:g}: change the units"
+            + ("" if tiny[entry] else ", or bound the variable that a big-M switches"),
+            DataError,
+        )
+    matrix.data[tiny] = 0.0
+    matrix.eliminate_zeros()
