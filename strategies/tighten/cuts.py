@@ -21,6 +21,7 @@ from .chains import Chains
 
 REACH = 30  # The most periods in one inequality.
 VIOLATION = 1e-3  # Of a chain's mean demand.
+BREVITY = 3  # Short inequalities are sparse, and raise the bound as fast: violation counts over span ** this.
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,8 +100,9 @@ class Cuts:
             counted = np.bincount(at, np.minimum(lots, served * setups), size)
             total += own[node] + counted[node] + (supply[node] if way < 0 or distance else 0.0)
             slack = np.where(inside, total + end[node], np.inf)
-            better = slack < worst - 1e-6 * mean
-            worst, spans = np.where(better, slack, worst), np.where(better, distance + 1, spans)
+            depth = slack / (distance + 1) ** BREVITY
+            better = (slack < -VIOLATION * mean) & (depth < worst)
+            worst, spans = np.where(better, depth, worst), np.where(better, distance + 1, spans)
         return anchors[spans > 0], spans[spans > 0]
 
     def _rows(self, x: Floats, way: int, anchors: Ints, spans: Ints) -> tuple[Matrix, Floats]:

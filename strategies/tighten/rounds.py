@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,7 +15,8 @@ from ..search import Search
 from ..sparse import only_rows, with_rows
 
 ROUNDS = 40
-STALL = 1e-5  # A round that raises the bound by less than this share ends the loop.
+STALL, STALLS = 1e-5, 4  # So many rounds in a row that raise the bound by less than this share end the loop.
+KEEP = 1e-6  # A cut with more slack than this is dropped at the end.
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,10 +41,11 @@ def cut_rounds(
         if outcome.stop != "optimal" or outcome.x is None or outcome.objective is None:
             break
         before = solved[1].objective if solved else None
-        stalls += before is not None and outcome.objective - before <= STALL * abs(outcome.objective)
+        flat = before is not None and outcome.objective - before <= STALL * abs(outcome.objective)
+        stalls = stalls + 1 if flat else 0
         solved = cut, outcome
         rows = violated(outcome.x)
-        if stalls == 2 or not rows.rows or search.done():
+        if stalls == STALLS or not rows.rows or search.done():
             break
         relaxation.add_rows(rows)
         cut = with_rows(cut, rows)
@@ -54,9 +56,4 @@ def cut_rounds(
     reduced = None if outcome.duals is None else cut.cost - cut.matrix.T @ outcome.duals
     slack = cut.matrix @ outcome.x - cut.row_lower
     keep = (np.arange(cut.rows) < program.rows) | (slack <= KEEP * (1 + np.abs(cut.row_lower)))
-    return replace(only_rows(cut, np.flatnonzero(keep))), Relaxed(outcome.x, outcome.objective, reduced)
-
-
-import os
-
-KEEP = float(os.environ.get("KEEP", 1e-6))
+    return only_rows(cut, np.flatnonzero(keep)), Relaxed(outcome.x, outcome.objective, reduced)
