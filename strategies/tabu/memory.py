@@ -1,0 +1,74 @@
+"""The tabu list, and Cherri and Toledo's intensification and diversification by frequency."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ...dsl.arrays import Bools, Floats
+from .pricing import Point
+from .walk import Restraint
+
+# Iterations, as shares of the number of searched columns.
+INTENSIFY_AFTER, DIVERSIFY_AFTER, PHASE = 0.8, 0.6, 0.2
+USUALLY = 0.7
+WEIGHT = 2.0  # Of the penalty for a value that a column has always had, in mean steps of the cost.
+
+
+class Memories:
+    def __init__(
+        self, start: Point, lower: Floats, tenure: int | None, intensify: bool, diversify: bool
+    ) -> None:
+        count = len(start.y)
+        self.lower, self.intensify, self.diversify = lower, intensify, diversify
+        self.tenure = tenure
+        self.record = start.cost
+        self.iteration = self.record_at = 0
+        self.free_at = np.zeros(count, dtype=np.int64)
+        self.times_on = np.zeros(count)
+        self.travelled = 0.0
+        self.fixed: Bools = np.zeros(count, dtype=bool)
+        self.intense_until = 0
+        self.diverse_from = math.ceil(DIVERSIFY_AFTER * count)
+
+    def restraint(self, point: Point) -> Restraint:
+        penalty = np.zeros(len(point.y))
+        if self.diversify and self.iteration >= self.diverse_from:
+            on = self.times_on / self.iteration
+            penalty = np.where(point.y > self.lower, 1 - on, on) * WEIGHT * self.travelled / self.iteration
+        fixed = self.fixed & (self.iteration < self.intense_until)
+        return Restraint(self.free_at > self.iteration, fixed, penalty, self.record)
+
+    def step(self, before: Point, after: Point) -> None:
+        count = len(before.y)
+        phase = math.ceil(PHASE * count)
+        at_new_best = self.record_at == self.iteration and after.cost >= before.cost
+        if self.intensify and at_new_best and self.iteration >= INTENSIFY_AFTER * count:
+            on = self.times_on / self.iteration
+            self.fixed = np.where(before.y > self.lower, on, 1 - on) > USUALLY
+            self.intense_until = self.iteration + phase
+        self.iteration += 1
+        if self.iteration < self.intense_until or self.iteration >= self.diverse_from + phase:
+            self.diverse_from = self.iteration + math.ceil(DIVERSIFY_AFTER * count)
+        self.free_at[before.y != after.y] = self.iteration + (self.tenure or _tenure(count, self.iteration))
+        self.times_on += after.y > self.lower
+        self.travelled += abs(after.cost - before.cost)
+        self.visit(after)
+
+    def visit(self, point: Point) -> None:
+        if point.cost < self.record - 1e-9 * max(1.0, abs(point.cost)):
+            self.record, self.record_at = point.cost, self.iteration
+
+    def release(self) -> None:
+        """For when every move is forbidden."""
+        self.iteration += 1
+        self.free_at[:] = self.intense_until = 0
+
+
+TEN = 1.0
+
+
+def _tenure(count: int, iteration: int) -> int:
+    """About the root of the size. It varies, without chance, so that the search falls into no cycle."""
+    return math.ceil(TEN * math.sqrt(count) * (0.5 + iteration * 0.6180339887 % 1))

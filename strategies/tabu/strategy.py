@@ -1,0 +1,121 @@
+"""The `tabu` strategy."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Literal, get_args
+
+import numpy as np
+
+from ...dsl.arrays import Floats, Ints
+from ...dsl.errors import UsageError
+from ...dsl.problem import Problem
+from ...dsl.program import Program
+from ..formulation import formulate
+from ..plan import improves
+from ..search import Search
+from .lp import solve_whole
+from .memory import Memories
+from .neighbourhood import Kind, Neighbourhood
+from .pricing import Point, Pricer
+from .rebuild import WHOLE, Rebuilder
+from .walk import Chooser
+
+PATIENCE = 100  # Iterations without a new best, for each searched column, before the search gives up.
+
+
+def tabu(
+    search: Search,
+    *,
+    moves: Kind | Sequence[Kind] = ("flip", "shift", "transfer"),
+    over: str | Sequence[str] | None = None,
+    vars: str | Sequence[str] | None = None,
+    candidates: int | Literal["all"] = 20,
+    tenure: int | None = None,
+    intensify: bool = False,
+    diversify: bool = False,
+    rebuild: bool = False,
+) -> None:
+    """Tabu search over the binaries, each move priced by a warm linear re-solve."""
+    kinds = _kinds(moves)
+    for name, value in (("tenure", tenure), ("candidates", candidates)):
+        if isinstance(value, int) and value < 1:
+            raise UsageError(f"`{name}` of `tabu` must be at least 1, not {value}")
+    plan = search.incumbent()
+    if plan is None or search.done():
+        return
+    formulation = formulate(search, tighten=False)
+    start = formulation.lift(plan.x)
+    columns, program = _searched(formulation.problem, formulation.program, start, _listed(vars))
+    if not len(columns):
+        search.note("`tabu` has no integer variable to change")
+        return
+    neighbourhood = Neighbourhood(formulation.problem, columns, kinds, _listed(over))
+    pricer = Pricer(search, program, columns)
+    chooser = Chooser(pricer, neighbourhood, None if candidates == "all" else candidates)
+    search.cache["c"] = chooser
+    rebuilder = None
+
+    point = pricer.price(search, np.rint(start[columns]))
+    memories = Memories(point, neighbourhood.lower, tenure, intensify, diversify)
+    while point.x is not None:
+        _offer(search, program, columns, point)
+        if _finished(search, memories):
+            break
+        before, after = point, chooser.best_neighbour(search, point, memories.restraint(point))
+        if after:
+            point = after
+            memories.step(before, after)
+        else:
+            memories.release()
+        if (after is None or (rebuild and after.cost >= before.cost)) and not search.done():
+            rebuilder = rebuilder or Rebuilder(search, program, columns, neighbourhood)
+            y = rebuilder.rebuilt(search, point.y)
+            if y is not None and (rebuilt := pricer.price(search, y)).x is not None:
+                point = rebuilt
+                memories.visit(point)
+
+
+def _finished(search: Search, memories: Memories) -> bool:
+    if search.iterations is not None:
+        return search.done() or memories.iteration >= search.iterations
+    return search.done() or memories.iteration - memories.record_at > PATIENCE * len(memories.lower)
+
+
+def _searched(problem: Problem, program: Program, x: Floats, names: list[str] | None) -> tuple[Ints, Program]:
+    """The columns to move, and the program with the other binaries held. Other general integers follow."""
+    free = program.integer & (np.ceil(program.lower) < np.floor(program.upper))
+    binary = free & (program.lower >= 0) & (program.upper <= 1)
+    searched = binary if binary.any() else free
+    if names is not None:
+        searched = np.zeros(program.columns, dtype=bool)
+        for name in names:
+            span = problem.variables[name].span if name in problem.variables else slice(len(x), None)
+            searched[span] = free[span]
+    held = binary & ~searched
+    lower, upper = (np.where(held, np.rint(x), bound) for bound in (program.lower, program.upper))
+    return np.flatnonzero(searched), replace(program, lower=lower, upper=upper)
+
+
+def _offer(search: Search, program: Program, columns: Ints, point: Point) -> None:
+    x = point.x
+    if x is None or not improves(point.cost, search.best):
+        return
+    if (np.abs(x - np.rint(x))[program.integer] > WHOLE).any():
+        lower, upper = program.lower.copy(), program.upper.copy()
+        lower[columns] = upper[columns] = point.y
+        x = solve_whole(search, replace(program, lower=lower, upper=upper)).x
+    if x is not None:
+        search.offer(x)
+
+
+def _kinds(moves: Kind | Sequence[Kind]) -> list[Kind]:
+    kinds = [moves] if isinstance(moves, str) else list(moves)
+    if not kinds or any(kind not in get_args(Kind) for kind in kinds):
+        raise UsageError(f"`moves` of `tabu` must be one or more of {', '.join(get_args(Kind))}")
+    return kinds
+
+
+def _listed(names: str | Sequence[str] | None) -> list[str] | None:
+    return None if names is None else [names] if isinstance(names, str) else list(names)
