@@ -1,0 +1,265 @@
+"""Expressions as LaTeX mathematics.
+
+TeX breaks long formulas itself. So delimiters are of a fixed size, which lets a line end between them, and
+`BREAK` marks each place where one may, at a penalty that grows with the depth.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple
+
+from ...dsl.terms import (
+    Add,
+    Aggregate,
+    Apply,
+    Binding,
+    Compare,
+    Constant,
+    Domain,
+    Expr,
+    If,
+    In,
+    Multiply,
+    Range,
+    Ref,
+)
+from .escape import escaped
+from .symbols import Symbols, spelt
+
+BREAK = "\n"
+UNBROKEN = 50  # About how many symbols fit in something that cannot be broken, such as a fraction.
+
+RELATIONS = {"==": "=", "!=": "\\ne", "<": "<", "<=": "\\le", ">": ">", ">=": "\\ge"}
+_FENCES = {
+    "abs": ("\\lvert ", "\\rvert "),
+    "floor": ("\\lfloor ", "\\rfloor "),
+    "ceil": ("\\lceil ", "\\rceil "),
+}
+_TALL = re.compile(r"\\sum|\\frac|\\begin")
+
+
+class Level(IntEnum):
+    """How tightly a formula holds together."""
+
+    OR, AND, COMPARISON, ADDITION, OPERATOR, PRODUCT, POWER, ATOM = range(8)
+
+
+class Math(NamedTuple):
+    tex: str
+    level: Level = Level.ATOM
+
+    def at(self, level: Level) -> str:
+        return self.tex if self.level >= level else fenced("(", self.tex, ")")
+
+
+def fenced(left: str, tex: str, right: str) -> str:
+    inner = tex.replace(BREAK, BREAK + "\t")
+    return f"\\biggl{left}{inner}\\biggr{right}" if _TALL.search(tex) else f"{left}{inner}{right}"
+
+
+def unbroken(tex: str) -> str:
+    return re.sub(BREAK + "\t*", " ", tex)
+
+
+def size(tex: str) -> int:
+    """Roughly how many symbols wide it is."""
+    letters = re.sub(r"\\(mathit|mathcal|text\w*|bigg[lr])|[{}_^ \n\t]", "", tex)
+    return len(re.sub(r"\\[A-Za-z]+", "**", letters))
+
+
+def finished(tex: str) -> str:
+    """With a penalty at each `BREAK`, unless it is short enough to need none."""
+    if size(tex) <= UNBROKEN:
+        return unbroken(tex)
+    return re.sub(BREAK + "(\t*)", lambda at: f"\n  \\penalty{min(100 + 400 * len(at[1]), 5000)} ", tex)
+
+
+def subscripted(symbol: str, subscripts: Sequence[str]) -> str:
+    """`x_{it}`, with commas only where a subscript is more than a letter."""
+    if not subscripts:
+        return symbol
+    letters = all(re.fullmatch(r"[A-Za-z]|\\[A-Za-z]+ ", each) for each in subscripts)
+    return f"{symbol.strip()}_{{{unbroken(('' if letters else ',').join(subscripts))}}}"
+
+
+def tuple_of(members: Sequence[str]) -> str:
+    return members[0] if len(members) == 1 else f"({', '.join(members)})"
+
+
+@dataclass(frozen=True)
+class Printer:
+    symbols: Symbols
+
+    def __call__(self, node: Expr, level: Level = Level.OR) -> str:
+        return self.math(node).at(level)
+
+    def math(self, node: Expr) -> Math:
+        match node:
+            case Constant():
+                return _constant(node.value)
+            case Ref():
+                return Math(subscripted(self.symbols.of(node.name), [self(each) for each in node.subscripts]))
+            case Add():
+                return signed(node.signs, [self(term, Level.OPERATOR) for term in node.terms])
+            case Multiply():
+                return self._product(node)
+            case If():
+                return self._cases(node)
+            case Apply():
+                return self._function(node.function, node.arguments)
+            case Aggregate():
+                return self._aggregate(node)
+            case Compare():
+                first, *rest = (
+                    self(operand, Level.ADDITION).replace(BREAK, BREAK + "\t") for operand in node.operands
+                )
+                links = (
+                    f"{BREAK}{RELATIONS[sign]} {tex}" for sign, tex in zip(node.operators, rest, strict=True)
+                )
+                return Math(first + "".join(links), Level.COMPARISON)
+            case In():
+                relation = "\\notin" if node.negated else "\\in"
+                members = tuple_of([self(member) for member in node.members])
+                return Math(f"{members} {relation} {self(node.set)}", Level.COMPARISON)
+            case Range():
+                return Math(f"\\{{{self(node.low)}, \\dots, {self(node.high)}\\}}")
+        raise TypeError(f"no LaTeX for {type(node).__name__}")
+
+    def binding(self, binding: Binding, names: Sequence[str] = ()) -> str:
+        members = [spelt(name) for name in names or binding.names] or ["\\cdot"]
+        return f"{tuple_of(members)} \\in {self(binding.set)}"
+
+    def conditions(self, where: Expr | None) -> list[str]:
+        if isinstance(where, Apply) and where.function == "and":
+            return [self(each, Level.AND) for each in where.arguments]
+        return [] if where is None else [self(where)]
+
+    def builder(self, member: str, domain: Domain) -> str:
+        """`{member : domain}`"""
+        parts = [*map(self.binding, domain.bindings), *self.conditions(domain.where)]
+        return fenced("\\{", f"{member} :{BREAK}" + f",\\ {BREAK}".join(parts), "\\}")
+
+    def _product(self, node: Multiply) -> Math:
+        factors = list(zip(node.operators, map(self.math, node.factors), strict=True))
+        above = [factor for operator, factor in factors if operator == "*"]
+        below = [factor for operator, factor in factors if operator == "/"]
+        if not below:
+            return _times(above)
+        top, bottom = _times(above), _times(below)
+        if max(size(top.tex), size(bottom.tex)) <= UNBROKEN:
+            return Math(f"\\frac{{{unbroken(top.tex)}}}{{{unbroken(bottom.tex)}}}", Level.PRODUCT)
+        return Math(f"{top.at(Level.PRODUCT)}{BREAK}/ {bottom.at(Level.POWER)}", Level.OPERATOR)
+
+    def _cases(self, node: If) -> Math:
+        rows: list[tuple[str, str]] = []
+        last: Expr = node
+        while isinstance(last, If):
+            rows.append((self(last.then), f"\\text{{if }} {self(last.condition)}"))
+            last = last.otherwise
+        rows.append((self(last), "\\text{otherwise}"))
+        if len(rows) <= 12 and sum(max(map(size, column)) for column in zip(*rows, strict=True)) <= UNBROKEN:
+            table = " \\\\ ".join(unbroken(f"{value} & {condition}") for value, condition in rows)
+            return Math(f"\\begin{{cases}} {table} \\end{{cases}}", Level.OPERATOR)
+        prose = f";\\ {BREAK}".join(f"{value}\\ {BREAK}\t{condition}" for value, condition in rows)
+        return Math(fenced("(", prose, ")"))
+
+    def _aggregate(self, node: Aggregate) -> Math:
+        domain = node.domain
+        if node.function == "no_overlap":
+            assert isinstance(node.body, Ref)
+            interval = (
+                f"[{self._function('start', [node.body]).tex}, {self._function('end', [node.body]).tex})"
+            )
+            return Math(f"\\operatorname{{disjoint}}{self.builder(interval, domain)}")
+        conditions = self.conditions(domain.where)
+        if any(size(condition) > UNBROKEN for condition in conditions):
+            return Math(f"\\{node.function}{self.builder(self(node.body), domain)}", Level.OPERATOR)
+        limits = [[self.binding(binding)] for binding in domain.bindings]
+        limits[-1] += conditions
+        if node.function != "sum":
+            operator = f"\\{node.function}{_under([line for lines in limits for line in lines])}"
+        else:
+            operator = " ".join(
+                self._sum(binding, lines) for binding, lines in zip(domain.bindings, limits, strict=True)
+            )
+        return Math(f"{operator} {self(node.body, Level.OPERATOR)}", Level.OPERATOR)
+
+    def _sum(self, binding: Binding, lines: list[str]) -> str:
+        if not (isinstance(binding.set, Range) and binding.names):
+            return f"\\sum{_under(lines)}"
+        start = f"{spelt(binding.names[0])} = {self(binding.set.low)}"
+        return f"\\sum{_under([start, *lines[1:]])}^{{{unbroken(self(binding.set.high))}}}"
+
+    def _function(self, function: str, arguments: Sequence[Expr]) -> Math:
+        first, *rest = map(self.math, arguments)
+        match function:
+            case "start" | "end" if isinstance(task := arguments[0], Ref):
+                symbol = (self.symbols.names if function == "start" else self.symbols.ends)[task.name]
+                return Math(subscripted(symbol, [self(each) for each in task.subscripts]))
+            case "^":
+                return Math(f"{first.at(Level.ATOM)}^{{{unbroken(rest[0].tex)}}}", Level.POWER)
+            case "and" | "or":
+                level = Level.AND if function == "and" else Level.OR
+                operands = (each.at(Level.COMPARISON) for each in [first, *rest])
+                return Math(f"{BREAK}\\text{{ {function} }} ".join(operands), level)
+            case "not":
+                return Math(f"\\lnot {first.at(Level.ATOM)}", Level.COMPARISON)
+            case "implies":
+                switch = arguments[0]
+                premise = (
+                    f"{self(switch.arguments[0])} = 0" if isinstance(switch, Apply) else f"{first.tex} = 1"
+                )
+                return Math(f"{premise}{BREAK}\\implies {rest[0].tex}", Level.OR)
+            case "abs" | "floor" | "ceil" | "size":
+                left, right = _FENCES.get(function, _FENCES["abs"])
+                return Math(fenced(left, first.tex, right))
+            case "sqrt" if size(first.tex) <= UNBROKEN:
+                return Math(f"\\sqrt{{{unbroken(first.tex)}}}", Level.POWER)
+            case "mod":
+                return Math(f"{first.at(Level.PRODUCT)} \\bmod {rest[0].at(Level.POWER)}", Level.ADDITION)
+        listed = f",{BREAK}".join(each.tex for each in [first, *rest])
+        if function in ("min", "max"):
+            return Math(f"\\{function}" + fenced("\\{", listed, "\\}"), Level.POWER)
+        name = "pos" if function == "position" else function
+        return Math(f"\\operatorname{{{name}}}{fenced('(', listed, ')')}", Level.POWER)
+
+
+def signed(signs: Sequence[int], terms: Sequence[str]) -> Math:
+    tex = "".join(
+        f"{BREAK}{'+' if sign > 0 else '-'} {term}" for sign, term in zip(signs, terms, strict=True)
+    )
+    return Math(tex.removeprefix(BREAK).removeprefix("+ "), Level.ADDITION)
+
+
+def _times(factors: Sequence[Math]) -> Math:
+    if len(factors) == 1:
+        return factors[0]
+    # A sum may close a product without parentheses, since it takes all that follows it.
+    closing = Level.OPERATOR if factors[-1].tex.startswith("\\sum") else Level.PRODUCT
+    parts = [*(factor.at(Level.PRODUCT) for factor in factors[:-1]), factors[-1].at(closing)]
+    joint = f"\\,{BREAK}\t\t" if len(parts) > 4 else "\\,"
+    tex = parts[0] + "".join(
+        (" \\cdot " if re.match(r"\d|\\frac", part) else joint) + part for part in parts[1:]
+    )
+    return Math(tex, closing)
+
+
+def _under(lines: Sequence[str]) -> str:
+    stacked = unbroken(" \\\\ ".join(lines))
+    return f"_{{{stacked}}}" if len(lines) == 1 else f"_{{\\substack{{{stacked}}}}}"
+
+
+def _constant(value: float | str) -> Math:
+    if isinstance(value, str):
+        return Math(f"\\text{{``{escaped(value)}''}}")
+    mantissa, _, exponent = (
+        f"{value:.0e}" if value >= 1e6 and float(f"{value:.0e}") == value else f"{value:.15g}"
+    ).partition("e")
+    if not exponent:
+        return Math(mantissa.replace("inf", "\\infty"), Level.ADDITION if value < 0 else Level.ATOM)
+    power = f"10^{{{int(exponent)}}}"
+    return Math(power, Level.POWER) if mantissa == "1" else Math(f"{mantissa} \\cdot {power}", Level.PRODUCT)
