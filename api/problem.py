@@ -59,8 +59,6 @@ class Problem:
         began = time.monotonic() if _began is None else _began
         if not isinstance(solver_options, Mapping | None):
             raise UsageError(f"`solver_options` must map names to values, not be {solver_options!r}")
-        if strategy is None and "default" not in self._compiled.strategies:
-            strategy = "direct"
         x, notes = None, list[str]()
         if start is not None:
             from lotsmith.plans import read_start
