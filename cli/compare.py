@@ -9,7 +9,7 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 from ..dsl.display import counted, figure
-from ..dsl.errors import printable
+from ..dsl.errors import UsageError, printable
 from ..experiments.experiment import Experiment, Trial, read_experiment
 from ..experiments.papers import protocol, write_tables
 from ..experiments.runner import run_trials
@@ -32,11 +32,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--budget", metavar="SECONDS", type=seconds, default=math.inf, help="start no run that may end later")
     add("--fresh", action="store_true", help="run again what is already saved")
     add("--list", action="store_true", help="list the runs and how they stand, and run nothing")
-    add("--cluster", metavar="ADDRESS", help="run on a Dask scheduler")
+    add("--cores", metavar="N", type=_cores, help="how many to use at once (default: the usable cores)")
+    add("--cluster", metavar="ADDRESS", help="run on a Dask scheduler, with all its workers' cores")
     add("--quiet", action="store_true", help="show no progress")
 
 
 def run(arguments: argparse.Namespace) -> int:
+    if arguments.cores and arguments.cluster is not None:
+        raise UsageError("`--cores` is for this machine", help="on a cluster, use `dask worker --nthreads N`")
     experiment = read_experiment(arguments.experiment).only(arguments.only)
     if arguments.time_limit:
         experiment = experiment.limited(arguments.time_limit)
@@ -62,6 +65,12 @@ def run(arguments: argparse.Namespace) -> int:
     return 1 if runs and all(each.failed and each.objective is None for each in runs.values()) else 0
 
 
+def _cores(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"expected a whole number, 1 or more, not {text!r}")
+    return int(text)
+
+
 def _saved(experiment: Experiment, store: Store) -> dict[Trial, Run]:
     return {trial: run for trial in experiment.trials if (run := store.load(trial))}
 
@@ -74,7 +83,7 @@ def _run_all(due: list[Trial], store: Store, arguments: argparse.Namespace) -> N
 
     if due:
         say(f"{counted(len(due), 'run')} to do, with {sum(t.time_limit for t in due):g} s of time limits")
-    with closing(run_trials(due, store, arguments.cluster, arguments.budget)) as runs:
+    with closing(run_trials(due, store, arguments.cluster, arguments.cores, arguments.budget)) as runs:
         for count, (trial, ended) in enumerate(runs, 1):
             say(f"[{count}/{len(due)}] {' '.join(trial.labels)}: {_outcome(ended)}")
 

@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-import csv
 import glob
 import inspect
-import io
 import itertools
-import math
 import os
 import re
 import typing
@@ -16,8 +13,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from lotsmith.dsl.errors import DataError, Error
-from lotsmith.dsl.text import read_text
+from lotsmith.dsl.errors import Error
 from lotsmith.experiments.entry import Entry
 from lotsmith.instances import generate, generator
 from lotsmith.model import Model
@@ -54,44 +50,10 @@ def read_datasets(entry: Entry) -> list[Dataset]:
     for item in entry.items():
         for dataset in _expand(item):
             if dataset.label in found:
-                help = "give each a `label`, in which {name}, {instance} or a generator's {argument} is filled in"
+                help = "give each a `label`, which may hold {name}, {instance} or a generator's {argument}"
                 raise item.fault(f"two data sets have the label `{dataset.label}`", help)
             found[dataset.label] = dataset
     return list(found.values())
-
-
-def read_references(entry: Entry) -> dict[str, float]:
-    """Best known objectives by data label, given in place or as a CSV file of label and value."""
-    if isinstance(entry.value, dict):
-        values = entry.fields().items()
-        for _, value in values:
-            if isinstance(value.value, bool) or not isinstance(value.value, int | float):
-                raise value.expected("a number")
-        return {label: float(value.value) for label, value in values}
-    path, found = entry.path(), {}
-    text = read_text(path)
-    rows = csv.reader(io.StringIO(text), delimiter=max(",;\t", key=text.count))
-    for line, row in enumerate(rows, 1):
-        cells = [cell.strip() for cell in row]
-        if not any(cells) or cells[0].startswith("#"):
-            continue
-        value = _number(cells[1]) if len(cells) > 1 else None
-        if value is None and not found and not re.search(r"^[-+]?[\d.,' ]+$", "".join(cells[1:2])):
-            continue  # A title or a header.
-        if value is None or cells[0] in found:
-            fault = "expected a label and a number" if value is None else f"`{cells[0]}` is given twice"
-            raise DataError(fault, f"{path}:{line}", "write one line for each label, as in `G53,74634.5`")
-        found[cells[0]] = value
-    if not found:
-        raise DataError("there are no values in this file", str(path), "write lines such as `G53,74634.5`")
-    return found
-
-
-def _number(text: str) -> float | None:
-    try:
-        return float(text) if math.isfinite(float(text)) else None
-    except ValueError:
-        return None
 
 
 def _expand(item: Entry) -> list[Dataset]:

@@ -11,14 +11,15 @@ from typing import Any
 
 from lotsmith.backends.registry import get_backend
 from lotsmith.dsl.errors import Error, UsageError
-from lotsmith.experiments.datasets import Dataset, read_datasets, read_references
+from lotsmith.experiments.datasets import Dataset, read_datasets
 from lotsmith.experiments.entry import Entry
+from lotsmith.experiments.references import read_references
 from lotsmith.model import Model, load
 from lotsmith.strategies.plugins import Plugin, locate
 from lotsmith.strategies.registry import parsed
 
-_SETTINGS = ("time_limit", "workers", "gap", "solver_options")
-_GROUP = ("models", "data", "solvers", "strategies", "seeds", "plugins", "best_known", *_SETTINGS)
+_SETTINGS = ("time_limit", "workers", "gap", "solver_options", "plugins")
+_GROUP = ("models", "data", "solvers", "strategies", "seeds", "best_known", *_SETTINGS)
 _METHOD = ("strategy", "model", "solver", *_SETTINGS)
 
 
@@ -98,7 +99,6 @@ def read_experiment(path: Path) -> Experiment:
 def _trials(group: str, keys: dict[str, Entry], models: dict[str, Model]) -> Iterator[Trial]:
     datasets = read_datasets(keys["data"]) if "data" in keys else [Dataset("example")]
     known = read_references(keys["best_known"]) if "best_known" in keys else {}
-    plugins = tuple(map(_plugin, keys["plugins"].items())) if "plugins" in keys else ()
     seeds = [_seed(item) for item in keys["seeds"].items()] if "seeds" in keys else [0]
     solvers = [_solver(item) for item in keys["solvers"].items()] if "solvers" in keys else ["highs"]
     methods = _methods(keys["strategies"]) if "strategies" in keys else {"default": {}}
@@ -108,6 +108,7 @@ def _trials(group: str, keys: dict[str, Entry], models: dict[str, Model]) -> Ite
     ):
         settings = {**keys, **own}
         options = settings["solver_options"].fields() if "solver_options" in settings else {}
+        plugins = tuple(map(_plugin, settings["plugins"].items())) if "plugins" in settings else ()
         chosen = [_solver(own["solver"])] if "solver" in own else solvers
         for solver, seed in itertools.product(dict.fromkeys(chosen), dict.fromkeys(seeds)):
             yield Trial(

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import math
 import queue
 import time
 from collections import Counter, deque
@@ -33,13 +32,13 @@ class _Running:
 
 
 def run_trials(
-    trials: Sequence[Trial], store: Store, cluster: str | None = None, budget: float = math.inf
+    trials: Sequence[Trial], store: Store, cluster: str | None, cores: int | None, budget: float
 ) -> Generator[tuple[Trial, Run], None, None]:
     """Yield each run once it is saved. None is started that could not end within `budget` seconds."""
     if not trials:
         return
     with contextlib.ExitStack() as stack:
-        sites: Sites = Here()
+        sites: Sites = Here(cores)
         if cluster is not None:
             from lotsmith.strategies.workers.cluster import connect
 

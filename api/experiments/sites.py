@@ -47,12 +47,13 @@ class Sites(Protocol):
 
 
 class Here:
-    def __init__(self) -> None:
+    def __init__(self, cores: int | None) -> None:
+        self._cores = cores or usable_cores()
         self._closed = False
         self._threads: list[threading.Thread] = []
 
     def cores(self) -> dict[str, int]:
-        return {"here": usable_cores()}
+        return {"here": self._cores}
 
     def start(self, site: str, problem: Problem, settings: dict[str, Any], done: Done) -> None:
         thread = threading.Thread(target=lambda: done(perform(problem, settings, self._check)), daemon=True)
