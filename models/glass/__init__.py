@@ -1,0 +1,5 @@
+"""Colour campaigns and lot sizing in a glass container plant."""
+
+from ..family import Family
+
+FAMILY = Family(generators={"glass": "generate:generate"}, views="views:views")
