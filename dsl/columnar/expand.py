@@ -67,7 +67,7 @@ def members(values: Evaluator, factor: Factor) -> Frame:
     """The tuples of a set, or of a range that uses no index."""
     axes = _axes(values, factor)
     if isinstance(factor.binding.set, Range):
-        low, high = map(int, values.ends(factor.binding.set, Frame()))
+        low, high = (end.item() for end in values.ends(factor.binding.set, Frame()))
         kind = np.int32 if low > -(2**30) and high < 2**30 else np.int64
         if high - low >= limits.TUPLES:
             raise TooMany(high - low + 1, limits.TUPLES, "index tuples")

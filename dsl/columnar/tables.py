@@ -27,7 +27,7 @@ def set_index(values: Evaluator, declared: Set, given: Given) -> Index:
         return computed_set(values, declared)
     if not declared.range:
         return Index((given.axis(declared.name),))
-    low, high = map(int, values.ends(declared.range, Frame()))
+    low, high = (end.item() for end in values.ends(declared.range, Frame()))
     if high - low >= limits.TUPLES:
         raise TooMany(high - low + 1, limits.TUPLES, "members")
     return Index((Axis(declared.name, range(low, high + 1)),))

@@ -6,12 +6,11 @@ import re
 from collections.abc import Callable
 from contextvars import ContextVar
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 from lark import Lark, UnexpectedInput
 
-from ... import grammar
+from ...grammar.tables import load_parser
 from .. import limits
 from ..errors import Error, ModelError, together
 from ..recipe import Recipe
@@ -19,7 +18,6 @@ from .expressions import Parts
 from .messages import OPENERS, explain
 from .statements import Setting, Statement, StatementBuilder
 
-GRAMMAR = Path(grammar.__file__).with_name("lot.lark")
 _OPENING_LINE = re.compile(rf"^[ \t]*(?:{'|'.join(OPENERS)})\b(?![ \t]*[\[=])", re.MULTILINE)
 _builder: ContextVar[StatementBuilder] = ContextVar("builder")
 
@@ -32,20 +30,9 @@ class _Callbacks:
         return lambda parts: method(_builder.get(), parts)
 
 
-def build_parser(**options: Any) -> Lark:
-    return Lark(
-        GRAMMAR.read_text(encoding="utf-8"),
-        parser="lalr",
-        lexer="basic",
-        start=["file", "recipe"],
-        keep_all_tokens=True,
-        **options,
-    )
-
-
 @cache
 def _parser() -> Lark:
-    return build_parser(transformer=_Callbacks())
+    return load_parser(_Callbacks())
 
 
 def parse_statements(text: str, file: str) -> list[Statement]:
