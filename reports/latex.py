@@ -23,7 +23,7 @@ _PREAMBLE = r"""\documentclass[10pt,a4paper]{article}
   \lineskip=5pt \lineskiplimit=5pt \binoppenalty=9000 \relpenalty=9000 \interlinepenalty=500
   \noindent\llap{\makebox[5.5em][l]{#1}}$\displaystyle #2$%
   \nobreak\hfil\penalty20\hskip2em\hbox{}\nobreak\hfill
-  $#3$\nobreak\makebox[3em][r]{(\theequation)}\par}\addvspace{7pt}}
+  ${}#3$\nobreak\makebox[3em][r]{(\theequation)}\par}\addvspace{7pt}}
 """
 
 
