@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+
+import numpy as np
 
 from ..backends.base import Outcome
 from ..dsl.arrays import Ints
 from .formulation import Formulation, formulate
 from .partition import Over, chosen, partitions
+from .resolver import Resolver
 from .search import Search
 from .stages import number_stages
 from .windows import Window, check_sizes, march
+
+FEW = 4  # A window with no more integers than this is branched on a warm relaxation, with no new solver.
 
 
 def relax_and_fix(
@@ -38,14 +44,21 @@ def relax_and_fix(
 
 def fix_by_stages(search: Search, formulation: Formulation, stages: Ints, window: int, step: int) -> None:
     program = formulation.program
+    resolver = functools.cache(lambda: Resolver(search, program))
+    warm = search.backend.continuous and (formulation.cuts is None or formulation.root is not None)
 
     def solve(window: Window) -> Outcome:
         fixed = (stages >= 0) & (stages < window.begin)
         relaxed = (stages >= window.end) & search.backend.continuous
-        variant = replace(program, integer=program.integer & ~relaxed)
-        outcome = formulation.solve(
-            search, ~fixed, window.x, variant, enough=window.enough, seconds=window.seconds
-        )
+        whole = np.flatnonzero(formulation.integer & ~fixed & ~relaxed)
+        if warm and len(whole) <= FEW and not window.retry:
+            lower, upper = (np.where(fixed, np.rint(window.x), end) for end in (program.lower, program.upper))
+            outcome = resolver().branch(search, whole, lower, upper)
+        else:
+            variant = replace(program, integer=program.integer & ~relaxed)
+            outcome = formulation.solve(
+                search, ~fixed, window.x, variant, enough=window.enough, seconds=window.seconds
+            )
         if not fixed.any() and outcome.bound is not None:
             search.prove(outcome.bound)
         return outcome

@@ -13,16 +13,20 @@ from .walk import Restraint
 # Iterations, as shares of the number of searched columns.
 INTENSIFY_AFTER, DIVERSIFY_AFTER, PHASE = 0.8, 0.6, 0.2
 USUALLY = 0.7
+TENURE = 1.0
+GOLDEN = (math.sqrt(5) - 1) / 2  # Its multiples spread evenly over the unit interval.
 WEIGHT = 2.0  # Of the penalty for a value that a column has always had, in mean steps of the cost.
 
 
 class Memories:
+    """`offset`, from 0 to 1, sets where the usual tenure begins its round of values."""
+
     def __init__(
-        self, start: Point, lower: Floats, tenure: int | None, intensify: bool, diversify: bool
+        self, start: Point, lower: Floats, tenure: int | None, intensify: bool, diversify: bool, offset: float
     ) -> None:
         count = len(start.y)
         self.lower, self.intensify, self.diversify = lower, intensify, diversify
-        self.tenure = tenure
+        self.tenure, self.offset = tenure, offset
         self.record = start.cost
         self.iteration = self.record_at = 0
         self.free_at = np.zeros(count, dtype=np.int64)
@@ -46,12 +50,12 @@ class Memories:
         at_new_best = self.record_at == self.iteration and after.cost >= before.cost
         if self.intensify and at_new_best and self.iteration >= INTENSIFY_AFTER * count:
             on = self.times_on / self.iteration
-            self.fixed = np.where(before.y > self.lower, on, 1 - on) > USUALLY
+            self.fixed = (np.where(before.y > self.lower, on, 1 - on) > USUALLY) & (before.y == after.y)
             self.intense_until = self.iteration + phase
         self.iteration += 1
         if self.iteration < self.intense_until or self.iteration >= self.diverse_from + phase:
             self.diverse_from = self.iteration + math.ceil(DIVERSIFY_AFTER * count)
-        self.free_at[before.y != after.y] = self.iteration + (self.tenure or _tenure(count, self.iteration))
+        self.free_at[before.y != after.y] = self.iteration + (self.tenure or self._usual_tenure())
         self.times_on += after.y > self.lower
         self.travelled += abs(after.cost - before.cost)
         self.visit(after)
@@ -65,10 +69,7 @@ class Memories:
         self.iteration += 1
         self.free_at[:] = self.intense_until = 0
 
-
-TEN = 1.0
-
-
-def _tenure(count: int, iteration: int) -> int:
-    """About the root of the size. It varies, without chance, so that the search falls into no cycle."""
-    return math.ceil(TEN * math.sqrt(count) * (0.5 + iteration * 0.6180339887 % 1))
+    def _usual_tenure(self) -> int:
+        """About the root of the size. It varies, without chance, so that the search falls into no cycle."""
+        share = 0.5 + (self.offset + self.iteration * GOLDEN) % 1
+        return math.ceil(TENURE * math.sqrt(len(self.lower)) * share)

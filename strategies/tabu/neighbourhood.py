@@ -60,9 +60,8 @@ class Neighbourhood:
         self.kinds = kinds
         self.lower, self.upper = np.ceil(program.lower[columns]), np.floor(program.upper[columns])
         self.period: Ints = np.full(count, -1)
-        self.group: Ints = np.arange(
-            count
-        )  # Columns that stand in for each other, such as an item's machines.
+        # Columns that stand in for each other, such as an item's machines.
+        self.group: Ints = np.arange(count)
         self.neighbours = sparse.csr_array((count, count))
         self.lines = sparse.csr_array((count, 0))
         serves = _equations_served(program, columns) if over is None else None
@@ -74,11 +73,8 @@ class Neighbourhood:
                 if name == problem.horizon:
                     self.period[members] = codes[axis]
                     self.neighbours += _adjacent(members, line, codes[axis], count)
-                if (
-                    name in over
-                    if over is not None
-                    else name != problem.horizon and _shared(incidence, serves)
-                ):
+                found = serves is not None and name != problem.horizon and _shared(incidence, serves)
+                if found or name in (over or ()):
                     self.lines = sparse.hstack([self.lines, incidence], "csr")
                     self.group[members] = members[np.unique(line, return_index=True)[1]][line]
 

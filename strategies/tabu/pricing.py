@@ -9,8 +9,8 @@ from scipy import sparse
 
 from ...dsl.arrays import Bools, Floats, Ints, Matrix
 from ...dsl.program import Program
+from ..resolver import Resolver, cost_of
 from ..search import Search
-from .lp import Resolver, cost_of
 from .neighbourhood import Moves
 
 TOLERANCE = 1e-7

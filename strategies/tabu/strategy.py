@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Literal, get_args
 
@@ -14,12 +14,12 @@ from ...dsl.problem import Problem
 from ...dsl.program import Program
 from ..formulation import formulate
 from ..plan import improves
+from ..resolver import WHOLE, solve_whole
 from ..search import Search
-from .lp import solve_whole
 from .memory import Memories
 from .neighbourhood import Kind, Neighbourhood
 from .pricing import Point, Pricer
-from .rebuild import WHOLE, Rebuilder
+from .rebuild import Rebuilder
 from .walk import Chooser
 
 PATIENCE = 100  # Iterations without a new best, for each searched column, before the search gives up.
@@ -44,25 +44,38 @@ def tabu(
             raise UsageError(f"`{name}` of `tabu` must be at least 1, not {value}")
     plan = search.incumbent()
     if plan is None or search.done():
-        return
+        return None
     formulation = formulate(search, tighten=False)
     start = formulation.lift(plan.x)
     columns, program = _searched(formulation.problem, formulation.program, start, _listed(vars))
     if not len(columns):
         search.note("`tabu` has no integer variable to change")
-        return
-    neighbourhood = Neighbourhood(formulation.problem, columns, kinds, _listed(over))
-    pricer = Pricer(search, program, columns)
-    chooser = Chooser(pricer, neighbourhood, None if candidates == "all" else candidates)
-    search.cache["c"] = chooser
-    rebuilder = None
-
-    point = pricer.price(search, np.rint(start[columns]))
-    memories = Memories(point, neighbourhood.lower, tenure, intensify, diversify)
-    while point.x is not None:
-        _offer(search, program, columns, point)
-        if _finished(search, memories):
+        return search.stop()
+    # An agent keeps what it has learnt of the moves, unless other binaries are held at new values.
+    chooser = search.state.get(Chooser)
+    if chooser is None or vars is not None:
+        neighbourhood = Neighbourhood(formulation.problem, columns, kinds, _listed(over))
+        limit = None if candidates == "all" else candidates
+        chooser = search.state[Chooser] = Chooser(Pricer(search, program, columns), neighbourhood, limit)
+    point = chooser.pricer.price(search, np.rint(start[columns]))
+    # Agents often begin from the same plan, and should not all take the same walk from it.
+    offset = search.rng.random() if search.in_team else 0.0
+    memories = Memories(point, chooser.neighbourhood.lower, tenure, intensify, diversify, offset)
+    reserve = search.remaining() * search.later_stages / (1 + search.later_stages)
+    rebuilder = Rebuilder(program, columns, chooser.neighbourhood)
+    for visited in _walk(search, point, chooser, memories, rebuilder, rebuild):
+        _offer(search, program, columns, visited)
+        if search.done() or _finished(search, memories, reserve):
             break
+    return None
+
+
+def _walk(
+    search: Search, point: Point, chooser: Chooser, memories: Memories, rebuilder: Rebuilder, rebuild: bool
+) -> Iterator[Point]:
+    """The point after each iteration. A search that has no move left rebuilds too, asked or not."""
+    while point.x is not None:
+        yield point
         before, after = point, chooser.best_neighbour(search, point, memories.restraint(point))
         if after:
             point = after
@@ -70,17 +83,18 @@ def tabu(
         else:
             memories.release()
         if (after is None or (rebuild and after.cost >= before.cost)) and not search.done():
-            rebuilder = rebuilder or Rebuilder(search, program, columns, neighbourhood)
             y = rebuilder.rebuilt(search, point.y)
-            if y is not None and (rebuilt := pricer.price(search, y)).x is not None:
+            if y is not None and (rebuilt := chooser.pricer.price(search, y)).x is not None:
                 point = rebuilt
                 memories.visit(point)
 
 
-def _finished(search: Search, memories: Memories) -> bool:
+def _finished(search: Search, memories: Memories, reserve: float) -> bool:
+    """`reserve` is the time that the later stages are left."""
     if search.iterations is not None:
-        return search.done() or memories.iteration >= search.iterations
-    return search.done() or memories.iteration - memories.record_at > PATIENCE * len(memories.lower)
+        return memories.iteration >= search.iterations
+    idle = memories.iteration - memories.record_at
+    return idle > PATIENCE * len(memories.lower) or search.remaining() < reserve
 
 
 def _searched(problem: Problem, program: Program, x: Floats, names: list[str] | None) -> tuple[Ints, Program]:

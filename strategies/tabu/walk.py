@@ -1,4 +1,4 @@
-"""Where the tabu search stands, and how it picks its next move."""
+"""How the tabu search picks its next move."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from .neighbourhood import Moves, Neighbourhood
 from .pricing import Point, Pricer
 
 REST = 5  # Iterations for which a move that proved infeasible is not tried.
+DECAY = 0.97  # For each iteration, of the trust in what a move last cost.
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +33,6 @@ class Chooser:
         self.resting: dict[tuple[int, int], int] = {}
         self.seen: dict[tuple[int, int], tuple[float, int]] = {}
         self.turn = 0
-        self.priced = 0
 
     def best_neighbour(self, search: Search, point: Point, restraint: Restraint) -> Point | None:
         """The cheapest admissible neighbour, cheaper than `point` or not."""
@@ -47,9 +47,8 @@ class Chooser:
         penalty = moves.total(restraint.penalty)
         hopeful = np.flatnonzero(floors + noise < ceiling)
         best, least, priced = None, np.inf, 0
-        for move in hopeful[
-            np.argsort(self._promise(moves[hopeful], (floors + penalty)[hopeful] - point.cost), kind="stable")
-        ].tolist():
+        promise = self._promise(moves[hopeful], (floors + penalty)[hopeful] - point.cost)
+        for move in hopeful[np.argsort(promise, kind="stable")].tolist():
             key = (int(moves.down[move]), int(moves.up[move]))
             if floors[move] + penalty[move] >= least - noise or key in self.resting:
                 continue
@@ -57,7 +56,6 @@ class Chooser:
                 break
             neighbour = self.pricer.price(search, moves.made(move, point.y))
             priced += 1
-            self.priced += 1
             self.floors.learn(key, point, neighbour)
             self.seen[key] = (neighbour.cost - point.cost, self.turn)
             if neighbour.x is None:
@@ -67,13 +65,12 @@ class Chooser:
         return best
 
     def _promise(self, moves: Moves, floors: Floats) -> Floats:
+        """A guess at each move's cost, for when only some are priced: between its floor and its last price."""
         if not self.candidates or not len(moves):
             return floors
         keys = zip(moves.down.tolist(), moves.up.tolist(), strict=True)
         last, turn = np.array([self.seen.get(key, (-np.inf, 0)) for key in keys]).T
         trust = DECAY ** (self.turn - turn)
         floors = np.maximum(floors, -1e12)
-        return floors + trust * np.clip(last - floors, 0, 1e12)
-
-
-DECAY = 0.97
+        promise: Floats = floors + trust * np.clip(last - floors, 0, 1e12)
+        return promise
