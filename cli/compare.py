@@ -86,6 +86,8 @@ def _run_all(due: list[Trial], store: Store, arguments: argparse.Namespace) -> N
     with closing(run_trials(due, store, arguments.cluster, arguments.cores, arguments.budget)) as runs:
         for count, (trial, ended) in enumerate(runs, 1):
             say(f"[{count}/{len(due)}] {' '.join(trial.labels)}: {_outcome(ended)}")
+            for note in ended.notes if ended.failed else ():
+                say("    " + note.partition("\n")[0])
 
 
 def _outcome(ended: Run) -> str:

@@ -106,8 +106,8 @@ class Memory:
         second += second >= first
         return members[min(first, second)], members[max(first, second)]
 
-    def keep_in_step(self) -> None:
-        if not self._exchange or time.monotonic() < self._due:
+    def keep_in_step(self, at_once: bool = False) -> None:
+        if not self._exchange or (time.monotonic() < self._due and not at_once):
             return
         survivors = [member for member in self._fresh if member.key in self._keys]
         self._fresh = []

@@ -84,17 +84,19 @@ def name_of(function: Callable[..., Any]) -> str:
 
 def describe(failure: BaseException) -> str:
     """An exception on one line, placed at the last line of the user's own code that it passed."""
-    frames = traceback.extract_tb(failure.__traceback__)
+    # A function that was sent to a worker may have lost its file's name, which its globals still hold.
+    frames = [
+        (frame.f_globals.get("__file__") or frame.f_code.co_filename, line, frame.f_code.co_name)
+        for frame, line in traceback.walk_tb(failure.__traceback__)
+    ]
     ours = str(Path(__file__).parents[1]) + os.sep
     inside = tuple(ours + folder + os.sep for folder in ("strategies", "backends", "dsl", "models"))
-    theirs = [
-        f for f in frames if not (is_library_file(f.filename) or f.filename.startswith((*inside, "<f")))
-    ]
+    theirs = [frame for frame in frames if not (is_library_file(frame[0]) or frame[0].startswith(inside))]
     text = f"{type(failure).__name__}: {failure}".removesuffix(": ")
     if isinstance(failure, SyntaxError) or not frames:
         return text
-    frame = (theirs or frames)[-1]
-    return f"{text} ({os.path.basename(frame.filename)}:{frame.lineno}, in {frame.name})"
+    file, line, function = (theirs or frames)[-1]
+    return f"{text} ({os.path.basename(file)}:{line}, in {function})"
 
 
 def _script(path: str) -> Script:

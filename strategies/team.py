@@ -45,6 +45,7 @@ def team(
         first, rest = everyone[: len(starters)], everyone[len(starters) :]
         _take_turns(search, first, number, 2 * size * len(first), until_full=memory)
         _take_turns(search, rest, number, None if turns is None else len(range(number, turns, workers)))
+        memory.keep_in_step(at_once=True)  # The others may go on, and this worker's last batch is theirs too.
 
     search.parallel(work)
 

@@ -93,6 +93,9 @@ def read_experiment(path: Path) -> Experiment:
         if "models" not in keys:
             raise group.fault("an experiment needs `models`", "as in `models: [clsp]`")
         trials += _trials(name, keys, models)
+    if "best_known" in top and all(trial.best_known is None for trial in trials):
+        help = f"the data have labels such as `{trials[0].data.label}`"
+        raise top["best_known"].fault("none of these labels is that of any data here", help)
     return Experiment(top["title"].text() if "title" in top else path.stem, tuple(trials))
 
 
@@ -180,8 +183,11 @@ def _strategy(entry: Entry) -> str | None:
     try:
         parsed(text)
     except Error as error:
+        cut = text.count("(") != text.count(")")
         help = "within `[...]` or `{...}`, quote an expression that holds a comma"
-        raise entry.fault(f"`{text}` is not a strategy: {error.message}", error.help or help) from None
+        raise entry.fault(
+            f"`{text}` is not a strategy: {error.message}", help if cut else error.help
+        ) from None
     return None if text == "default" else text
 
 

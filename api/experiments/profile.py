@@ -1,4 +1,4 @@
-"""Performance profiles: for each method, the share of its runs that come within a given margin of the best."""
+"""Performance profiles: the share of each method's runs that come within a given margin of the best."""
 
 from __future__ import annotations
 
