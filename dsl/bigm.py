@@ -7,11 +7,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from . import limits
-from .arrays import Floats, Ints, Matrix
-from .bounds import highest, propagate
+from .arrays import Bools, Floats, Ints
+from .bands import Band, bands_of
+from .bounds import least_values, places
 from .columnar.draft import Implied
 from .problem import Derived, Problem
 from .program import Program
@@ -26,172 +26,149 @@ class Unbounded(Exception):
         self.above = above
 
 
-class Switched(NamedTuple):
-    """One-sided rows, each times its sign to read `rest @ x + switches <= limit`.
+class _Switches(NamedTuple):
+    """Entries of a band whose one-sided rows, each times its sign, read `rest @ x + switches <= limit`.
 
-    The limit holds while all of a row's switches are at their `active` values. Switch k, in row
-    `rows[owners[k]]`, gives way by `sizes[k]` when it is one step from there.
+    The limit holds while all of a row's switches are at their `active` values. One step from there, a switch
+    gives way by its coefficient; or without limit, if it is `implied`.
     """
 
-    rows: Ints
-    signs: Floats
-    rest: Matrix
-    limit: Floats
-    owners: Ints
-    columns: Ints
-    active: Floats
-    sizes: Floats
+    band: Band
+    entries: Ints
+    active: Bools
+    implied: bool
 
 
 def derive(problem: Problem, implied: Sequence[Implied]) -> Problem:
-    """Switches the `implied` rows, which stand in the program as they are when switched on.
+    """Sizes the switches of the `implied` rows, which so far have the limits that hold when switched on.
 
     The bounds that this uses hold at every feasible point, so no plan is lost; and a row with its switches
     on stays as written, so none is gained. Arrays of the program, which nobody else has yet, are overwritten.
     """
-    program = problem.program
-    asked = _implied(program, implied)
-    unswitched = replace(program, row_lower=program.row_lower.copy(), row_upper=program.row_upper.copy())
-    unswitched.row_lower[asked.rows], unswitched.row_upper[asked.rows] = -np.inf, np.inf
-    written, entries = hand_written(unswitched)
-    if not len(asked.rows) and not len(written.rows):
+    program = unswitched = problem.program
+    bands = bands_of(program.matrix)
+    found = _implied(program, bands, implied) if implied else []
+    if implied:
+        unswitched = replace(program, row_lower=program.row_lower.copy(), row_upper=program.row_upper.copy())
+        for part in implied:
+            unswitched.row_lower[part.rows], unswitched.row_upper[part.rows] = -np.inf, np.inf
+    eligible = program.integer & (program.lower == 0)
+    found += [switches for band in bands if (switches := _hand_written(unswitched, band, eligible))]
+    if not found:
         return problem
-    wanted = np.zeros(program.columns, dtype=bool)
-    for part in (asked, written):
-        wanted[part.rest.indices[part.rest.data != 0]] = True
-    lower, upper = propagate(unswitched, wanted)
-    infeasible = bool((lower > upper).any())
-    _bound_maxima(problem, lower, upper)
-
-    sizes = needed(asked, lower, upper)
-    if (unbounded := np.isinf(sizes)).any():
-        if not infeasible:
-            raise _unbounded(asked, int(np.argmax(unbounded)), lower, upper)
-        sizes[unbounded] = 0.0  # There is no plan, whatever the constant.
-    tighter = written.sizes if infeasible else needed(written, lower, upper)
-    changed = tighter < written.sizes * (1 - 1e-9)
-    resize(program, written, entries, np.where(changed, tighter, written.sizes))
-    matrix = program.matrix
-    if len(asked.rows):
-        starts = np.zeros(program.rows + 1, dtype=np.int32)
-        starts[asked.rows + 1] = 1
-        switches = (_coefficients(asked, sizes), asked.columns, np.cumsum(starts, dtype=np.int32))
-        matrix = matrix + csr_array(switches, shape=matrix.shape)
-        _set_limits(program, asked, sizes)
-    elif not tighter.all():
-        matrix.eliminate_zeros()
-    derived = Derived(
-        np.concatenate([asked.rows, written.rows[written.owners[changed]]]),
-        np.concatenate([asked.columns, written.columns[changed]]),
-        np.concatenate([asked.active, written.active[changed]]),
-        np.concatenate([asked.sizes, written.sizes[changed]]),
-    )
-    return replace(
-        problem, program=replace(program, matrix=matrix), derived=derived if len(derived.rows) else None
-    )
+    least, feasible = least_values(unswitched, _wanted(problem, found))
+    _bound_maxima(problem, least)
+    parts = [_resize(program, switches, least, feasible) for switches in found]
+    if not program.matrix.data.all():
+        program.matrix.eliminate_zeros()
+    derived = Derived(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+    return replace(problem, derived=derived if len(derived.rows) else None)
 
 
-def needed(switched: Switched, lower: Floats, upper: Floats) -> Floats:
-    """How far each switch must give way for its row to hold anywhere within the bounds."""
-    excess = highest(switched.rest, lower, upper) - switched.limit
-    excess[excess <= limits.SMALLEST] = 0.0
-    return np.minimum(excess[switched.owners], switched.sizes)
+def _implied(program: Program, bands: list[Band], implied: Sequence[Implied]) -> list[_Switches]:
+    switch, active = np.full(program.rows, -1, dtype=np.int32), np.zeros(program.rows, dtype=bool)
+    for part in implied:
+        switch[part.rows], active[part.rows] = part.switches, part.active
+    found = []
+    for band in bands:
+        if (switched := switch[band.rows] >= 0).any():
+            entries = np.flatnonzero(band.columns == band.spread(switch[band.rows]))
+            found.append(_Switches(band, entries, active[band.rows][switched], implied=True))
+    return found
 
 
-def resize(program: Program, switched: Switched, entries: Ints, sizes: Floats) -> None:
-    """Gives the switches at `entries` of the matrix new sizes, in place."""
-    program.matrix.data[entries] = _coefficients(switched, sizes)
-    if switched.active[sizes != switched.sizes].any():
-        _set_limits(program, switched, sizes)
-
-
-def hand_written(program: Program) -> tuple[Switched, Ints]:
-    """The rows that have the form of a big-M, and their switches' entries in the matrix.
-
-    A switch is an integer column that loosens its row as it rises from 0 (`x <= M * y`), or a binary one
+def _hand_written(program: Program, band: Band, eligible: Bools) -> _Switches | None:
+    """A switch is an integer column that loosens its row as it rises from 0 (`x <= M * y`), or a binary one
     that does so as it falls from 1 (`x <= M * (1 - y)`). A setup time in a capacity row is neither.
     """
-    matrix = program.matrix
-    above, below = program.row_upper < np.inf, program.row_lower > -np.inf
-    counts = np.diff(matrix.indptr)
-    eligible = (program.integer & (program.lower == 0)).take(matrix.indices)
-    entries = np.flatnonzero(eligible & np.repeat((above != below) & (counts > 1), counts))
-    row = np.repeat(np.arange(program.rows, dtype=np.int32), counts).take(entries)
-    if len(entries):
-        smallest = np.zeros(program.rows)
-        smallest[counts > 0] = np.minimum.reduceat(np.abs(matrix.data), matrix.indptr[:-1][counts > 0])
-        values = matrix.data.take(entries) * np.where(above, 1.0, -1.0).take(row)
-        ratios = values / smallest.take(row)
-        chosen = ratios < -1
-        falling = np.flatnonzero(ratios >= 100)
-        falling = falling[
-            (program.upper[matrix.indices[entries[falling]]] == 1) & (values[falling] < limits.LARGEST)
-        ]
-        left = np.where(above, program.row_upper, -program.row_lower)
-        left -= np.bincount(row[falling], values[falling], program.rows)
-        chosen[falling] = np.abs(left[row[falling]]) < values[falling] / 2
-        entries, row = entries[chosen], row[chosen]
-    opens = np.ones(len(row), dtype=bool)
-    opens[1:] = row[1:] != row[:-1]
-    rows, owners = row[opens], np.cumsum(opens, dtype=np.int32) - 1
-    signs, rest, limit = _oriented(program, rows)
-    own = entries - (matrix.indptr[rows] - rest.indptr[:-1]).take(owners)
-    values = rest.data.take(own)
-    rest.data[own] = 0.0
-    active = (values > 0).astype(float)
-    limit -= np.bincount(owners, values * active, len(rows))
-    return Switched(
-        rows, signs, rest, limit, owners, matrix.indices[entries], active, np.abs(values)
-    ), entries
-
-
-def _implied(program: Program, implied: Sequence[Implied]) -> Switched:
-    nothing = np.zeros(0, dtype=np.int32)
-    rows = np.concatenate([nothing, *(part.rows for part in implied)], dtype=np.int32)
-    columns = np.concatenate([nothing, *(part.switches for part in implied)])
-    active = (
-        np.repeat([float(part.active) for part in implied], [len(part.rows) for part in implied])
-        if implied
-        else np.zeros(0)
-    )
-    return Switched(
-        rows, *_oriented(program, rows), np.arange(len(rows)), columns, active, np.full(len(rows), np.inf)
-    )
-
-
-def _oriented(program: Program, rows: Ints) -> tuple[Floats, Matrix, Floats]:
-    upper = program.row_upper[rows]
+    lower, upper = program.row_lower[band.rows], program.row_upper[band.rows]
     above = upper < np.inf
-    signs, matrix = np.where(above, 1.0, -1.0), program.matrix[rows]
-    if not above.all():
-        matrix.data *= np.repeat(signs, np.diff(matrix.indptr))
-    return signs, matrix, np.where(above, upper, -program.row_lower[rows])
+    one_sided = (above != (lower > -np.inf)) & (band.counts > 1)
+    if not one_sided.any() or not (candidates := eligible.take(band.columns)).any():
+        return None
+    filled = band.counts > 0
+    unit = np.ones(len(filled))
+    unit[filled] = np.minimum.reduceat(np.abs(band.values), (np.cumsum(band.counts) - band.counts)[filled])
+    ratios = band.values / band.spread(np.where(one_sided, np.where(above, unit, -unit), np.inf))
+    chosen = candidates & (ratios < -1)
+    if len(falling := np.flatnonzero(candidates & (ratios >= 100))):
+        sizes = np.abs(band.values[falling])
+        binary = (program.upper[band.columns[falling]] == 1) & (sizes < limits.LARGEST)
+        falling, sizes, rows = falling[binary], sizes[binary], band.owners()[falling[binary]]
+        left = np.where(above, upper, -lower) - np.bincount(rows, sizes, len(above))
+        chosen[falling] = np.abs(left[rows]) < sizes / 2
+    entries = np.flatnonzero(chosen)
+    return _Switches(band, entries, ratios.take(entries) > 0, implied=False) if len(entries) else None
 
 
-def _coefficients(switched: Switched, sizes: Floats) -> Floats:
-    return switched.signs[switched.owners] * (2 * switched.active - 1) * sizes
+def _worst(program: Program, band: Band) -> Ints:
+    """For each entry, the bound at which it strains its row most, as a place in `least_values`."""
+    return places(band.columns, (band.values > 0) == band.spread(program.row_upper[band.rows] < np.inf))
 
 
-def _set_limits(program: Program, switched: Switched, sizes: Floats) -> None:
-    limit = switched.limit + np.bincount(switched.owners, sizes * switched.active, len(switched.rows))
-    above = switched.signs > 0
-    program.row_upper[switched.rows[above]] = limit[above]
-    program.row_lower[switched.rows[~above]] = 0.0 - limit[~above]
+def _wanted(problem: Problem, found: list[_Switches]) -> Bools:
+    """The bounds that the constants depend on. Those of a helper column come from its arguments."""
+    program = problem.program
+    wanted = np.zeros(2 * program.columns, dtype=bool)
+    for band, entries, *_ in found:
+        switched = np.zeros(len(band.counts), dtype=bool)
+        switched[band.owners().take(entries)] = True
+        rest = band.spread(switched)
+        rest[entries] = False
+        wanted[_worst(program, band)[rest]] = True
+    for part in reversed(problem.maxima):
+        if wanted[1::2][part.block.span].any():
+            wanted[1::2][part.block.span] = False
+            rows = program.matrix[part.rows]
+            wanted[places(rows.indices, rows.data < 0)[rows.indices < part.block.start]] = True
+    return wanted
 
 
-def _bound_maxima(problem: Problem, lower: Floats, upper: Floats) -> None:
+def _bound_maxima(problem: Problem, least: Floats) -> None:
     """No row holds a helper column down, but it need never exceed the most that its arguments can be."""
     for part in problem.maxima:
-        arguments = -problem.program.matrix[part.rows]
-        arguments.data[arguments.indices >= part.block.start] = 0.0
-        most = lower.copy()
-        np.maximum.at(
-            most, part.owners, highest(arguments, lower, upper) + problem.program.row_lower[part.rows]
-        )
-        upper[part.block.span] = np.minimum(upper, most)[part.block.span]
+        rows, span = problem.program.matrix[part.rows].tocoo(), part.block.span
+        terms = np.abs(rows.data) * least.take(places(rows.col, rows.data < 0))
+        terms[rows.col >= span.start] = 0.0
+        highest = problem.program.row_lower[part.rows] - np.bincount(rows.row, terms, len(part.rows))
+        most = least[::2][span].copy()
+        np.maximum.at(most, part.owners - span.start, highest)
+        least[1::2][span] = np.maximum(least[1::2][span], -most)
 
 
-def _unbounded(asked: Switched, number: int, lower: Floats, upper: Floats) -> Unbounded:
-    row = asked.rest[[number]]
-    entry = int(np.argmax(np.isinf(np.where(row.data > 0, upper[row.indices], lower[row.indices]))))
-    return Unbounded(int(asked.rows[number]), int(row.indices[entry]), bool(row.data[entry] > 0))
+def _resize(
+    program: Program, switches: _Switches, least: Floats, feasible: bool
+) -> tuple[Ints, Ints, Floats, Floats]:
+    """Lets each switch give way by just what its row needs within the bounds. Gives its part of `Derived`."""
+    band, entries, active, implied = switches
+    lower, upper = program.row_lower[band.rows], program.row_upper[band.rows]
+    above, count, owners = upper < np.inf, len(band.counts), band.owners()
+    rows, worst = owners.take(entries), _worst(program, band)
+    limit = np.where(above, upper, -lower)
+    written = np.full(len(entries), np.inf) if implied else np.abs(band.values.take(entries))
+    if not implied and active.any():
+        limit -= np.bincount(rows, written * active, count)
+    terms = np.abs(band.values) * least.take(worst)
+    terms[entries] = 0.0
+    sizes = (-np.bincount(owners, terms, count) - limit).take(rows)
+    sizes[sizes <= limits.SMALLEST] = 0.0
+    if implied and (endless := np.isinf(sizes)).any():
+        if feasible:
+            row = int(rows[np.argmax(endless)])
+            place = int(worst[np.argmax((owners == row) & np.isinf(terms))])
+            raise Unbounded(band.rows.start + row, place >> 1, above=bool(place & 1))
+        sizes[endless] = 0.0  # There is no plan, whatever the constant.
+    changed = (sizes < written * (1 - 1e-9)) & (feasible or implied)
+    if len(moved := rows[changed & active]):
+        limit += np.bincount(rows, np.where(changed, sizes, written) * active, count)
+        upper[moved] = np.where(above[moved], limit[moved], np.inf)
+        lower[moved] = np.where(above[moved], -np.inf, 0.0 - limit[moved])
+    if not changed.all():
+        entries, rows, active, sizes, written = (a[changed] for a in (entries, rows, active, sizes, written))
+    band.values[entries] = np.where(above.take(rows) == active, sizes, -sizes)
+    return (
+        (rows + band.rows.start).astype(np.int32),
+        band.columns.take(entries),
+        active.astype(float),
+        written,
+    )

@@ -1,112 +1,120 @@
-"""Bound propagation: the bounds on the columns that follow from the rows, one row at a time."""
+"""Bound propagation: the bounds on the columns that follow from the rows, one row at a time.
+
+With y = (x0, -x0, x1, -x1, ...), every bound is a lower bound on y, and every side of a row has the form
+`weights @ y <= limit` with positive weights. The other bound of the column at place k of y is at k ^ 1.
+"""
 
 from __future__ import annotations
 
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.sparse import csr_array
 
-from .arrays import Bools, Floats, Ints, Matrix
+from .arrays import Bools, Floats, Ints
+from .bands import Band, bands_of
 from .program import Program
 
 _WORK = 20_000_000  # Rounds times entries, after which only a `wanted` bound keeps the rounds going.
 _ROUND = 40_000  # What a round costs by itself, in entries.
-_PART = 65_536  # Entries at a time, to stay in the cache.
 _VAST = 1e6
 _TOLERANCE = 1e-6
 
 
-def propagate(program: Program, wanted: Bools | None = None) -> tuple[Floats, Floats]:
-    """Bounds that every feasible point meets. If some lower bound is above its upper, there is no such point.
-
-    The effort is limited, but goes on while it may yet give the `wanted` columns (all, by default) a bound.
-    """
-    # With y = (x0, -x0, x1, -x1, ...), every bound is a lower bound on y, and every side of a row has the
-    # form `weights @ y <= limit` with positive weights. The other bound of column k is at k ^ 1.
-    least = _interleaved(program.lower, -program.upper)
-    weights, limit = _one_sided(program)
-    pattern = csr_array(
-        (np.ones(weights.nnz, dtype=np.float32), weights.indices, weights.indptr), weights.shape
-    )
-    stale = np.ones(len(limit), dtype=bool)
-    rounds = max(_WORK // (weights.nnz + _ROUND), 2)
-    while True:
-        rows = np.flatnonzero(stale & (pattern @ np.isinf(least).astype(np.float32) <= 1))
-        if not len(rows):
-            break
-        before = least.copy()
-        ends = np.cumsum(np.diff(weights.indptr)[rows])
-        for part in np.split(rows, np.searchsorted(ends, np.arange(_PART, ends[-1], _PART))):
-            _tighten(weights[part], limit[part], least, program.integer)
-        moved = np.flatnonzero(least != before)
-        old, new = before[moved], least[moved]
-        if (new + least[moved ^ 1] > _TOLERANCE * (1 + np.abs(new))).any():
-            return least[::2].copy(), -least[1::2]
-        rounds -= 1
-        if rounds <= 0:
-            gained = np.isinf(old) | ((old < -_VAST) & (new >= -_VAST))
-            open_ended = (least < -_VAST).reshape(-1, 2)
-            if not (gained.any() and (open_ended if wanted is None else open_ended[wanted]).any()):
-                break
-        changed = np.zeros(len(least), dtype=np.float32)
-        changed[moved[new - old > 1e-4 * (1 + np.abs(new))]] = 1
-        stale = pattern @ changed > 0
+def propagate(program: Program) -> tuple[Floats, Floats]:
+    """Bounds that every feasible point meets. If a lower bound is above its upper, there is no such point."""
+    least, feasible = least_values(program)
     lower, upper = least[::2], 0.0 - least[1::2]
-    if (program.lower > program.upper).any():
+    if not feasible:
         return lower.copy(), upper
     return np.minimum(lower, upper), np.maximum(lower, upper)  # They may cross by a rounding error.
 
 
-def highest(matrix: Matrix, lower: Floats, upper: Floats) -> Floats:
-    """The most that each row of `matrix @ x` can be within the bounds."""
-    ends = np.where(matrix.data > 0, upper.take(matrix.indices), lower.take(matrix.indices))
-    terms = np.multiply(matrix.data, ends, out=np.zeros(matrix.nnz), where=matrix.data != 0)
-    return _row_sums(terms, matrix.indptr)
+def least_values(program: Program, wanted: Bools | None = None) -> tuple[Floats, bool]:
+    """The lower bounds on y, and False if they show that no point is feasible.
+
+    The effort is limited, but goes on while it may yet bound the `wanted` places of y (all, by default).
+    """
+    least = np.empty(2 * program.columns)
+    least[::2] = program.lower
+    np.negative(program.upper, out=least[1::2])
+    bands = bands_of(program.matrix)
+    rounds = max(_WORK // (program.matrix.nnz + _ROUND), 2)
+    news: Bools | None = None
+    while news is None or news.any():
+        sweep = _Sweep(least, program.integer, news, np.zeros(len(least), dtype=bool))
+        for band in bands:
+            above, below = program.row_upper[band.rows], 0.0 - program.row_lower[band.rows]
+            for side, limit in enumerate((above, below)):
+                if limit.min() < np.inf and not sweep.take(band, side, limit):
+                    return least, False
+        news, rounds = sweep.moved, rounds - 1
+        if rounds <= 0 and not (
+            sweep.gained and (least < -_VAST).any(where=True if wanted is None else wanted)
+        ):
+            break
+    return least, not (program.lower > program.upper).any()
 
 
-def _row_sums(values: NDArray[Any], starts: Ints) -> Floats:
-    sums: Floats = csr_array(
-        (values, np.zeros(len(values), starts.dtype), starts), (len(starts) - 1, 1)
-    ) @ np.ones(1)
-    return sums
+def places(columns: Ints, negated: Bools) -> Ints:
+    """Where each column stands in y, or else its negative."""
+    found: Ints = np.left_shift(columns, 1, dtype=np.intp)
+    found += negated
+    return found
 
 
-def _interleaved(even: Floats, odd: Floats) -> Floats:
-    return np.stack([even, odd], axis=1).ravel()
+@dataclass
+class _Sweep:
+    """One round over the rows that hold `news`: a place of y that `moved` in the round before."""
 
+    least: Floats
+    integer: Bools
+    news: Bools | None
+    moved: Bools
+    gained: bool = False  # Whether something unbounded, or as good as that, has been bounded.
 
-def _one_sided(program: Program) -> tuple[Matrix, Floats]:
-    above, below = np.flatnonzero(program.row_upper < np.inf), np.flatnonzero(program.row_lower > -np.inf)
-    rows = program.matrix[np.concatenate([above, below])]
-    rows.data[rows.indptr[len(above)] :] *= -1
-    rows.indices *= 2
-    rows.indices += rows.data < 0
-    np.abs(rows.data, out=rows.data)
-    weights = csr_array((rows.data, rows.indices, rows.indptr), shape=(rows.shape[0], 2 * program.columns))
-    return weights, np.concatenate([program.row_upper[above], -program.row_lower[below]])
+    def take(self, band: Band, side: int, limit: Floats) -> bool:
+        """Takes the upper (0) or lower (1) side of a band's rows. False if two bounds have crossed."""
+        own = places(band.columns, band.values > 0 if side else band.values < 0)
+        if self.news is not None and not (touched := self.news.take(own)).any():
+            return True
+        rows, weights = band.owners(), np.abs(band.values)
+        if self.news is not None:
+            stale = np.zeros(len(limit), dtype=bool)
+            stale[rows[touched]] = True
+            if len(kept := np.flatnonzero(stale.take(rows))) < len(rows) / 2:
+                own, rows, weights = own.take(kept), rows.take(kept), weights.take(kept)
+        room = self._room(weights * self.least.take(own), rows, limit)
+        if room is None:
+            return True
+        room /= weights
+        own ^= 1
+        better = np.flatnonzero(-1e-9 - room > self.least.take(own))
+        return not len(better) or self._raise(own.take(better), -room.take(better))
 
+    @staticmethod
+    def _room(terms: Floats, rows: Ints, limit: Floats) -> Floats | None:
+        """The most that each term can be while the others are at their least; None if none is limited."""
+        unbounded = np.flatnonzero(np.isinf(terms))
+        blocked = rows.take(unbounded)
+        alone = np.bincount(blocked, minlength=len(limit)) < 2
+        if not alone.any():
+            return None
+        terms[unbounded] = 0.0
+        slack = np.where(alone, limit - np.bincount(rows, terms, len(limit)), np.inf)
+        if max(terms.max(), -terms.min()) > 1e5:  # Only then can rounding errors matter.
+            slack += 1e-15 * np.bincount(rows, np.abs(terms), len(limit))
+        own_slack = slack.take(blocked)
+        slack[blocked] = np.inf  # An unbounded term leaves the others without limit.
+        room = slack.take(rows)
+        room[unbounded] = own_slack
+        room += terms
+        return room
 
-def _tighten(weights: Matrix, limit: Floats, least: Floats, integer: Bools) -> None:
-    """Raises `least` by rows that have at most one unbounded term, which alone can then be bounded."""
-    counts = np.diff(weights.indptr)
-    terms = weights.data * least.take(weights.indices)
-    unbounded = np.flatnonzero(np.isinf(terms))
-    terms[unbounded] = 0.0
-    slack = limit - _row_sums(terms, weights.indptr)
-    if len(terms) and max(terms.max(), -terms.min()) > 1e5:  # Only then can rounding errors matter.
-        slack += 1e-15 * _row_sums(np.abs(terms), weights.indptr)
-    blocked = np.searchsorted(weights.indptr, unbounded, side="right") - 1
-    own_slack = slack[blocked]
-    slack[blocked] = np.inf
-    room = np.repeat(slack, counts)
-    room[unbounded] = own_slack
-    room += terms
-    room /= weights.data
-    opposite = weights.indices ^ 1
-    better = np.flatnonzero(-1e-9 - room > least.take(opposite))
-    opposite, found = opposite[better], -room[better]
-    whole = integer.take(opposite >> 1)
-    found[whole] = np.ceil(found[whole] - _TOLERANCE)
-    np.maximum.at(least, opposite, found)
+    def _raise(self, own: Ints, found: Floats) -> bool:
+        if (whole := self.integer.take(own >> 1)).any():
+            found[whole] = np.ceil(found[whole] - _TOLERANCE)
+        old, scale = self.least.take(own), 1 + np.abs(found)
+        np.maximum.at(self.least, own, found)
+        self.moved[own[found - old > 1e-4 * scale]] = True
+        self.gained = self.gained or bool((np.isinf(old) | ((old < -_VAST) & (found >= -_VAST))).any())
+        return not (found + self.least.take(own ^ 1) > _TOLERANCE * scale).any()

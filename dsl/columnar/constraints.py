@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Bools
+from ..arrays import Bools, Ints
 from ..index import Index
 from ..ir import Constraint
 from ..program import NoOverlaps
@@ -14,7 +14,7 @@ from .columns import as_limit
 from .draft import Implied, Rows
 from .expand import expand
 from .frame import Frame, Values
-from .linear import Linear, total
+from .linear import ZERO, Linear, total
 from .lower import INFINITY, Lowering
 
 
@@ -25,7 +25,7 @@ def add_comparison(lowering: Lowering, declared: Constraint, index: Index, frame
 
 
 def add_implication(lowering: Lowering, declared: Constraint, index: Index, frame: Frame) -> None:
-    """The rows as they are when switched on. They are given their big-M once all rows are known."""
+    """The rows as they are when switched on, each with an entry for its switch that is sized later."""
     assert isinstance(declared.body, Apply)
     switch, comparison = declared.body.arguments
     assert isinstance(comparison, Compare)
@@ -36,13 +36,30 @@ def add_implication(lowering: Lowering, declared: Constraint, index: Index, fram
         switches[slice(None) if terms.rows is None else terms.rows] = terms.columns
     live = (switches >= 0) | ((variable.constant != 0) == bool(active))
     for rows in _rows(lowering, declared, comparison, frame):
+        rows = _switched_on(rows, switches, active)
+        matrix = rows.matrix + Linear(ZERO, variable.terms).matrix(frame.size)  # Room for the big-M.
         for side in (rows._replace(lower=-INFINITY), rows._replace(upper=INFINITY)):
             if np.isfinite(side.lower).any() or np.isfinite(side.upper).any():
                 kept = live & _matter(side, frame)
-                first = _add(lowering, declared, index, side, kept)
+                first = _add(lowering, declared, index, side._replace(matrix=matrix), kept)
                 own = switches if kept.all() else switches[kept]
                 switched = np.flatnonzero(own >= 0)
                 lowering.draft.implied.append(Implied(first + switched, own[switched], active))
+
+
+def _switched_on(rows: Rows, switches: Ints, active: int) -> Rows:
+    """Where a row holds its own switch, that is a constant whenever the row counts."""
+    matrix = rows.matrix
+    own = matrix.indices == np.repeat(switches, np.diff(matrix.indptr))
+    if not own.any():
+        return rows
+    constant = np.zeros(len(switches))
+    constant[np.searchsorted(matrix.indptr, np.flatnonzero(own), side="right") - 1] = (
+        matrix.data[own] * active
+    )
+    matrix.data[own] = 0.0
+    matrix.eliminate_zeros()
+    return Rows(matrix, rows.lower - constant, rows.upper - constant)
 
 
 def groups_of(lowering: Lowering, declared: Constraint, frame: Frame) -> NoOverlaps:

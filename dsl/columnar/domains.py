@@ -29,15 +29,26 @@ def extent_of(values: Evaluator, domain: Domain) -> Extent:
     frame = in_written_order(domain, expand(values, domain, Frame()))
     factors = factors_of(domain, Frame())
     sets = [_as_set(values, factor, frame) for factor in factors]
+    store = values.store
+    names = tuple(binding.set.name for binding in domain.bindings if isinstance(binding.set, Ref))
+    if len(names) < len(sets) or frame.size < math.prod(map(len, sets)):
+        return Extent(_index_of(domain, frame, factors, sets), frame, sets)
+    if names not in store.products:
+        store.products[names] = _index_of(domain, frame, factors, sets)
+        store.factors[store.products[names]] = names
+    return Extent(store.products[names], frame, sets)
+
+
+def _index_of(domain: Domain, frame: Frame, factors: list[Factor], sets: list[Index]) -> Index:
     axes = tuple(axis for index in sets for axis in index.axes)
     if frame.size == _room(axes) and not any(index.listed for index in sets):
-        return Extent(Index(axes), frame, sets)
+        return Index(axes)
     columns = [frame[name] for factor in factors for name in factor.names]
     listed = tuple(
         column if typed or not len(axis) else column - int(axis.labels[0])
         for column, typed, axis in zip(columns, domain.axes, axes, strict=True)
     )
-    return Extent(Index(axes, listed), frame, sets)
+    return Index(axes, listed)
 
 
 def computed_set(values: Evaluator, declared: Set) -> Index:

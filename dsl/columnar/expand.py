@@ -12,8 +12,8 @@ import numpy as np
 from .. import limits
 from ..errors import Error
 from ..index import Axis
-from ..terms import Apply, Binding, Compare, Domain, Expr, Range, links, names_in
-from .frame import Frame, TooMany, holding, runs
+from ..terms import Apply, Binding, Compare, Domain, Expr, Range, Ref, links, names_in
+from .frame import Frame, TooMany, holding, place_in, runs
 from .joins import Matches, Sides, match
 
 if TYPE_CHECKING:
@@ -39,8 +39,9 @@ def factors_of(domain: Domain, outer: Frame) -> list[Factor]:
     earlier = set(outer.axes)
     for binding in domain.bindings:
         names = binding.names or tuple(f"#{len(earlier) + k}" for k in range(len(binding.axes)))
-        whole_axis = isinstance(binding.set, Range) or binding.axes == (binding.set.name,)
-        rank = names[0] if whole_axis else f"@{names[0]}"
+        rank = names[0]
+        if isinstance(binding.set, Ref) and binding.axes != (binding.set.name,):
+            rank = place_in(binding.set.name, names)
         factors.append(Factor(binding, names, rank, names_in(binding.set) & earlier))
         earlier |= {*names, rank}
     return factors

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping, Set
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -28,8 +28,8 @@ class TooMany(Exception):
 class Frame:
     """A member is held as its code, and an index over integers as its value (its entry in `axes` is None).
 
-    A frame is made from its parent's tuples, and from those of the `joined` frame if it has one. A column is
-    worked out only when it is asked for.
+    A frame is made from its parent's tuples, and from those of the `joined` frame if it has one; each comes
+    with the function that lifts its columns to this frame. A column is worked out only when it is asked for.
     """
 
     def __init__(
@@ -38,22 +38,40 @@ class Frame:
         axes: Mapping[str, Axis | None] | None = None,
         source: Callable[[str], Ints] | None = None,
         parent: tuple[Frame, Lift] | None = None,
+        joined: tuple[Frame, Lift] | None = None,
     ) -> None:
         self.size = size
         self.axes = axes or {}
         self._source = source
         self._parent = parent
+        self._origins = [origin for origin in (parent, joined) if origin]
         self._columns: dict[str, Ints] = {}
+        self._worked_out: dict[Hashable, Ints | None] = {}
 
     def __getitem__(self, name: str) -> Ints:
         if name not in self._columns:
-            if self._parent and name in self._parent[0].axes:
-                parent, lift = self._parent
-                self._columns[name] = lift(parent[name])
+            for origin, lift in self._origins:
+                if name in origin.axes:
+                    self._columns[name] = lift(origin[name])
+                    break
             else:
                 assert self._source
                 self._columns[name] = self._source(name)
         return self._columns[name]
+
+    def once(self, key: Hashable, names: Set[str], work: Callable[[Frame], Ints | None]) -> Ints | None:
+        """A column that depends only on the columns `names`, from the smallest frame that has them.
+
+        `work` gives None if some tuple has no value, which may be one that a later `where` left out.
+        """
+        if key not in self._worked_out:
+            found = None
+            for origin, lift in self._origins:
+                if found is None and origin.size <= self.size and names <= origin.axes.keys():
+                    found = origin.once(key, names, work)
+                    found = None if found is None else lift(found)
+            self._worked_out[key] = work(self) if found is None else found
+        return self._worked_out[key]
 
     def take(self, rows: Ints) -> Frame:
         return Frame(len(rows), self.axes, parent=(self, lambda column: column.take(rows)))
@@ -66,13 +84,14 @@ class Frame:
         return Frame(
             self.size * other.size,
             {**self.axes, **other.axes},
-            lambda name: np.tile(other[name], self.size),
-            (self, lambda column: np.repeat(column, other.size)),
+            parent=(self, lambda column: np.repeat(column, other.size)),
+            joined=(other, lambda column: np.tile(column, self.size)),
         )
 
     def beside(self, other: Frame) -> Frame:
         """Each tuple with the tuple of `other` at the same position."""
-        return Frame(self.size, {**self.axes, **other.axes}, other.__getitem__, (self, lambda column: column))
+        axes = {**self.axes, **other.axes}
+        return Frame(self.size, axes, parent=(self, np.asarray), joined=(other, np.asarray))
 
     def repeat(self, counts: Ints) -> Frame:
         return Frame(int(counts.sum()), self.axes, parent=(self, lambda column: np.repeat(column, counts)))
@@ -119,6 +138,11 @@ class Frame:
 
 def holding(columns: Mapping[str, Ints], axes: Mapping[str, Axis | None], size: int) -> Frame:
     return Frame(size, axes, columns.__getitem__)
+
+
+def place_in(set: str, names: Iterable[str]) -> str:
+    """The name of the column that has the position of the tuple `names` in a sparse set."""
+    return f"@{set}:{','.join(names)}"
 
 
 def span_of(name: str, values: Ints) -> Axis:

@@ -11,7 +11,7 @@ from .. import limits
 from ..arrays import Ints
 from ..errors import Error
 from ..terms import Compare, Expr, In, Ref, names_in
-from .frame import Frame, TooMany, Values, runs
+from .frame import Frame, TooMany, Values, holding, place_in, runs
 
 if TYPE_CHECKING:
     from .evaluate import Evaluator
@@ -120,7 +120,12 @@ def _through_set(
     if counts.sum() > limits.TUPLES:
         raise TooMany(counts.sum(), limits.TUPLES, "index tuples")
     listed = order[runs(starts, counts)]
-    return inner.repeat(counts), [column[listed] for column in listed_outer], outer_keys
+    paired = inner.repeat(counts)
+    names = [member.name for member in test.members if isinstance(member, Ref) and sides.of(member)]
+    if len(names) == len(test.members) and {*names} <= {*sides.inner, *sides.outer}:
+        place = place_in(test.set.name, names)  # It spares a search for each reference over this set.
+        paired = paired.beside(holding({place: listed.astype(np.int32)}, {place: None}, len(listed)))
+    return paired, [column[listed] for column in listed_outer], outer_keys
 
 
 def _combined(left: list[Values], right: list[Values]) -> tuple[Values, int]:

@@ -6,16 +6,19 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csc_array, csr_array
+from scipy.sparse import csr_array
 
 from ..arrays import Ints, Matrix
-from .frame import Values
+from .frame import Values, runs
 
 WIDTH = 2**31 - 1  # Columns of a matrix that is made before their number is known.
 
 
 class Terms(NamedTuple):
-    """`weights[k]` times column `columns[k]`, in the expression of tuple `rows[k]` (or of tuple k, if None)."""
+    """`weights[k]` times column `columns[k]`, in the expression of tuple `rows[k]` (or k, if None).
+
+    The rows are in ascending order.
+    """
 
     rows: Ints | None
     columns: Ints
@@ -51,14 +54,7 @@ class Linear(NamedTuple):
         terms = sorted((part for part in self.terms if len(part.columns)), key=lambda part: part.columns[0])
         if not terms:
             return csr_array((size, WIDTH))
-        if all(part.rows is None for part in terms):
-            columns, weights = np.empty((size, len(terms)), dtype=np.int32), np.empty((size, len(terms)))
-            for place, part in enumerate(terms):
-                columns[:, place], weights[:, place] = part.columns, part.weights
-            starts = np.arange(0, columns.size + 1, len(terms), dtype=np.int32)
-            matrix = csr_array((weights.ravel(), columns.ravel(), starts), shape=(size, WIDTH))
-        else:
-            matrix = _scattered(terms, size)
+        matrix = csr_array(_by_row(terms, size), shape=(size, WIDTH))
         if not matrix.has_canonical_format:
             matrix = _added_up(matrix)
         if not matrix.data.all():
@@ -77,18 +73,43 @@ def total(parts: Sequence[Linear]) -> Linear:
     return Linear(constant, [terms for part in parts for terms in part.terms])
 
 
-def _scattered(terms: Sequence[Terms], size: int) -> Matrix:
-    columns = np.concatenate([part.columns for part in terms], dtype=np.int32)
-    weights = np.concatenate([np.broadcast_to(part.weights, len(part.columns)) for part in terms])
-    if size == 1:
-        return csr_array((weights, columns, np.array([0, len(columns)], dtype=np.int32)), shape=(1, WIDTH))
-    rows = np.concatenate(
-        [np.arange(size) if part.rows is None else part.rows for part in terms], dtype=np.int32
-    )
-    # Entry k is alone in column k, so that SciPy's counting sort orders the entries by row and adds none up.
-    entries = np.arange(len(rows) + 1, dtype=np.int32)
-    by_row = csc_array((weights, rows, entries), shape=(size, len(rows))).tocsr()
-    return csr_array((by_row.data, columns.take(by_row.indices), by_row.indptr), shape=(size, WIDTH))
+def _by_row(terms: Sequence[Terms], size: int) -> tuple[Values, Values, Values]:
+    """The weights, the columns and each row's start. Each part's entries are written once, into place."""
+    count = sum(len(part.columns) for part in terms)
+    weights, columns = np.empty(count), np.empty(count, dtype=np.int32)
+    if all(_is_even(part, size) for part in terms):
+        first = 0
+        for part in terms:
+            place = slice(first, first := first + len(part.columns) // size)
+            for whole, own in ((weights, part.weights), (columns, part.columns)):
+                whole.reshape(size, -1)[:, place] = own.reshape(size, -1) if own.ndim else own
+        return weights, columns, np.arange(0, count + 1, count // size, dtype=np.int32)
+    starts = np.zeros(size + 1, dtype=np.int32)
+    for part in terms:
+        starts += _starts(part, size)
+    free = starts[:-1].copy()
+    for part in terms:
+        counts = np.diff(_starts(part, size))
+        places = runs(free, counts).astype(np.intp)
+        weights[places], columns[places] = part.weights, part.columns
+        free += counts
+    return weights, columns, starts
+
+
+def _is_even(part: Terms, size: int) -> bool:
+    """Whether every row has as many of its entries."""
+    if part.rows is None or size == 1:
+        return True
+    each, over = divmod(len(part.rows), size)
+    if over:
+        return False
+    rows = np.arange(size, dtype=np.int32)
+    return np.array_equal(part.rows[::each], rows) and np.array_equal(part.rows[each - 1 :: each], rows)
+
+
+def _starts(part: Terms, size: int) -> Ints:
+    rows = np.arange(size + 1, dtype=np.int32)
+    return rows if part.rows is None else np.searchsorted(part.rows, rows).astype(np.int32)
 
 
 def _added_up(matrix: Matrix) -> Matrix:

@@ -14,6 +14,7 @@ from ..ir import Declaration, Quantity, Var
 from ..terms import Expr, Ref
 from .arithmetic import settled
 from .frame import Frame, Values, holding, shown
+from .positions import by_codes, by_indices
 
 if TYPE_CHECKING:
     from .evaluate import Evaluator
@@ -28,9 +29,11 @@ class Early(NamedTuple):
 
 def locate(values: Evaluator, node: Ref, frame: Frame, index: Index) -> tuple[Values, Early | None]:
     """The position in `index` of each reference that is not early."""
-    codes = [values.codes(part, frame, axis) for part, axis in zip(node.subscripts, index.axes, strict=True)]
-    if not codes:
+    if not node.subscripts:
         return np.asarray(0), None
+    if (positions := by_indices(values.store, node, frame, index)) is not None:
+        return positions, None
+    codes = [values.codes(part, frame, axis) for part, axis in zip(node.subscripts, index.axes, strict=True)]
     inside = all(c.min() >= 0 and c.max() < size for c, size in zip(codes, index.shape, strict=True))
     if inside and not index.listed:
         key = codes[0].astype(np.int32, copy=False)
@@ -38,7 +41,7 @@ def locate(values: Evaluator, node: Ref, frame: Frame, index: Index) -> tuple[Va
             key = key * size + column
         return np.asarray(key), None
     codes = [frame.full(column) for column in codes]
-    positions = index.find(codes)
+    positions = by_codes(values.store, codes, index)
     absent = positions < 0
     if not absent.any():
         return positions, None

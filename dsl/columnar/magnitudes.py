@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .. import limits
+from ..bands import bands_of
 from ..errors import DataError, printable
 from ..ir import Model
 from ..problem import Problem, block_at
@@ -13,16 +14,18 @@ from ..problem import Problem, block_at
 def refuse_extremes(problem: Problem, model: Model) -> None:
     """A tiny coefficient that cannot matter within its variable's bounds is dropped, in place."""
     program = problem.program
-    if (vast := ~(np.abs(program.cost) < limits.INFINITE)).any() or not np.isfinite(program.constant):
+    vast = ~((program.cost > -limits.INFINITE) & (program.cost < limits.INFINITE))
+    if vast.any() or not np.isfinite(program.constant):
         column = int(np.argmax(vast)) if vast.any() else None
         what = "its constant" if column is None else f"the cost of `{printable(problem.column_name(column))}`"
         value = program.constant if column is None else program.cost[column]
         message = f"in `{problem.objective}`, {what} is {problem.sign * value:g}, too large for a solver"
         raise model.objective.span.error(message, "to forbid something, bound its variable by 0", DataError)
     matrix = program.matrix
-    sizes = np.abs(matrix.data)
-    if not matrix.nnz or (sizes.min() > limits.SMALLEST and sizes.max() < limits.LARGEST):
+    in_bands = (np.abs(band.values) for band in bands_of(matrix))
+    if all(sizes.min() > limits.SMALLEST and sizes.max() < limits.LARGEST for sizes in in_bands):
         return
+    sizes = np.abs(matrix.data)
     reach = np.maximum(np.abs(program.lower), np.abs(program.upper))[matrix.indices]
     tiny = sizes <= limits.SMALLEST
     wrong = (tiny & (sizes * reach > limits.SMALLEST)) | ~(sizes < limits.LARGEST)

@@ -14,6 +14,8 @@ class Store:
     model: Model
     sets: dict[str, Index] = field(default_factory=dict)
     tables: dict[str, Table] = field(default_factory=dict)  # Parameters, and `let`s of data alone.
+    products: dict[tuple[str, ...], Index] = field(default_factory=dict)  # Domains that are whole sets.
+    factors: dict[Index, tuple[str, ...]] = field(default_factory=dict)  # The same, the other way round.
     _origins: dict[Axis, int | None] = field(default_factory=dict)
 
     def axis(self, name: str | None) -> Axis:
