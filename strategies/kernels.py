@@ -46,6 +46,11 @@ def lean_kernel(function: Function) -> Function:
     return _jit(function, _nrt=False)
 
 
+def inner_kernel(function: Function) -> Function:
+    """A lean kernel that only other kernels call. Python must not: no way in is built for it."""
+    return _jit(function, _nrt=False, no_cpython_wrapper=True)
+
+
 def inlined(function: Function) -> Function:
     """A lean kernel for other kernels to call, too small to be worth a call."""
     return _jit(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
