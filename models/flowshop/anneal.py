@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-
-import numpy as np
+from collections.abc import Iterator
 
 from ...strategies.search import Search
 from .builder import build
@@ -45,16 +44,20 @@ def anneal(search: Search, layout: Layout, start: Schedule, patience: float = ma
     left = search.iterations or math.inf
     length, idle = FIRST_ROUND * start.items.size, 0
     while left > 0 and idle < patience and not search.done():
-        before, seconds = search.best, search.remaining()
+        before = search.best
         if before:
             annealer.schedule = layout.schedule(before.x)
-        steps = math.ceil(min(length, left) / annealer.batch)
-        for step in range(steps):
-            if search.done():
-                return
-            # A round that the clock would cut short cools faster.
-            progress = max((step + 1) / steps, 1 - search.remaining() / seconds if seconds < math.inf else 0)
-            for schedule in annealer.step(progress, search.best.cost if search.best else np.inf):
+        for progress in pace(search, math.ceil(min(length, left) / annealer.batch)):
+            for schedule in annealer.step(progress, search.best.cost if search.best else math.inf):
                 search.offer(layout.plan(schedule), by="flowshop_anneal")
         left -= length
         length, idle = length * GROWTH, idle + 1 if search.best is before else 0
+
+
+def pace(search: Search, steps: int) -> Iterator[float]:
+    """How far a round has come, up to 1. One that the clock would cut short cools faster."""
+    seconds = search.remaining()
+    for step in range(steps):
+        if search.done():
+            return
+        yield max((step + 1) / steps, 1 - search.remaining() / seconds if seconds < math.inf else 0)

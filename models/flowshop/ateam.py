@@ -7,30 +7,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...dsl.arrays import Floats, Ints
 from ...strategies.kernels import ready
 from ...strategies.search import Search
 from ...strategies.team import team
-from . import improvers
 from .fit import fitting_layout
+from .improvers import IMPROVERS, NONE, improve
 from .layout import Layout
 from .line import EMPTY, Line, tiny_line, whole_lots
-from .solution import Score, Scratch, Solution, evaluate
+from .solution import Solution
 
 EVALUATIONS = 100_000
-IMPROVERS = (
-    "swap_lots",
-    "shift_lot",
-    "carry_setup",
-    "advance_lot",
-    "advance_part",
-    "postpone_surplus",
-    "exchange_stock",
-)
 
 
 @dataclass
 class _Worker:
-    scratch: Scratch
+    stream: Ints
+    finish: Floats
     evaluations: int = 0
 
 
@@ -48,7 +41,7 @@ def flowshop_team(search: Search, *, size: int = 10) -> None:
             if token not in search.cache:
                 if not ready(search, warm_up):
                     return
-                search.cache[token] = _Worker(_scratch(layout.line, search.rng))
+                search.cache[token] = _worker(layout.line, search.rng)
             worker = search.cache[token]
             if worker.evaluations < quota:
                 _take_turn(search, layout, worker, name)
@@ -69,12 +62,11 @@ def _take_turn(search: Search, layout: Layout, worker: _Worker, name: str) -> No
     line, memory = layout.line, search.memory
     member = memory.select(Solution) if name in IMPROVERS else None
     if member is None:
-        solution = lot_for_lot(line, search.rng)
-        score: Score = evaluate(line, solution, worker.scratch)
+        agent, solution = NONE, lot_for_lot(line, search.rng)
     else:
+        agent = IMPROVERS.index(name)
         solution = Solution(member.solution.orders.copy(), member.solution.lots.copy())
-        score = getattr(improvers, name)(line, solution, worker.scratch)
-    overload, cost, evaluations = score
+    overload, cost, evaluations = improve(agent, line, *solution, worker.stream, worker.finish)
     worker.evaluations += evaluations
     if not memory.accepts(cost, overload):
         return
@@ -91,11 +83,11 @@ def lot_for_lot(line: Line, rng: np.random.Generator) -> Solution:
     return Solution(np.where(np.take_along_axis(lots, orders, axis=1) > 0, orders, EMPTY), lots)
 
 
-def _scratch(line: Line, rng: np.random.Generator) -> Scratch:
-    return Scratch(rng.integers(1, 2**62, 1), np.zeros(line.capacity.shape))
+def _worker(line: Line, rng: np.random.Generator) -> _Worker:
+    return _Worker(rng.integers(1, 2**62, 1), np.zeros(line.capacity.shape))
 
 
 def warm_up() -> None:
     line, rng = tiny_line(), np.random.default_rng(0)
-    for name in IMPROVERS:
-        getattr(improvers, name)(line, lot_for_lot(line, rng), _scratch(line, rng))
+    worker = _worker(line, rng)
+    improve(NONE, line, *lot_for_lot(line, rng), worker.stream, worker.finish)

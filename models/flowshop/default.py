@@ -9,6 +9,7 @@ from .anneal import anneal, begin
 from .fit import fitting_layout
 from .layout import Misfit
 from .proof import prove
+from .suggest import suggest_sequences
 
 ANNEALING_SHARE = 0.85  # Of the time, at most, when one worker must also find the bound.
 PATIENCE = 2
@@ -20,6 +21,7 @@ def flowshop_auto(search: Search) -> None:
         layout = fitting_layout(search.problem, "flowshop_anneal")
     except Misfit as misfit:
         search.note(f"{misfit.message}; using `auto`")
+        suggest_sequences(search)
         search.run("auto")
         return
     start = begin(search, layout)

@@ -48,13 +48,20 @@ class Layout:
         (items, sizes), line, columns = schedule, self.line, self.columns
         x = np.zeros(sum(part.size for part in columns.values()))
         period, slot = np.indices(items.shape)
-        x[columns["change"][slot, items_before(line, items), items, period]] = 1.0
+        x[columns["change"]] = self.changes(schedule)
         x[columns["make"][slot, items, :, period]] = sizes
         made = output(schedule)[1:].transpose(1, 2, 0)
         taken = np.concatenate([made[:, 1:], line.due[:, None, 1:]], axis=1)
         x[columns["stock"]] = np.maximum(made - taken, 0.0)
         x[columns["finish"]] = timetable(line, schedule).transpose(1, 2, 0)
         return x
+
+    def changes(self, schedule: Schedule) -> Floats:
+        """The variable `change`, in its own shape."""
+        items, chosen = schedule.items, np.zeros(self.columns["change"].shape)
+        period, slot = np.indices(items.shape)
+        chosen[slot, items_before(self.line, items), items, period] = 1.0
+        return chosen
 
     def schedule(self, x: Floats) -> Schedule:
         items = x[self.columns["change"]].sum(axis=1).argmax(axis=1).T

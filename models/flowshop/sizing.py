@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...dsl.arrays import Floats, Ints
-from ...strategies.kernels import lean_kernel
+from ...strategies.kernels import inlined, lean_kernel
 from .line import Line
 
 NEXT_PERIOD = -1  # A sequence lists the items changed to, with this mark between periods.
@@ -131,7 +131,7 @@ def size_lots(line: Line, ends: Ends, table: Table, penalty: float, cutoff: floa
     return np.inf
 
 
-@lean_kernel
+@inlined
 def _start(line: Line, ends: Ends, table: Table, penalty: float) -> tuple[int, float]:
     """Number the variables and put each at its cheaper bound. Gives how many are free, and the cost."""
     items, periods, machines = line.unit_cost.shape
@@ -170,13 +170,13 @@ def _start(line: Line, ends: Ends, table: Table, penalty: float) -> tuple[int, f
     return free, cost
 
 
-@lean_kernel
+@inlined
 def _worst_row(line: Line, ends: Ends, table: Table, free: int) -> float:
     """Put a violated row into `table.row`, in terms of the active ones. Gives its violation, or 0 if none."""
     periods, machines = line.capacity.shape
     lots, values, finish, row = table.lots, table.values, table.finish, table.row
-    worst, low, high, scale = ends.tolerance, -1, -1, 1.0  # `values[low]` must rise, or `values[high]` fall.
-    overrun, late_period, late_machine = ends.tolerance, -1, -1
+    low = high = late_period = late_machine = np.int64(-1)  # `values[low]` must rise, or `values[high]` fall.
+    worst, scale, overrun = ends.tolerance, 1.0, ends.tolerance
     for period in range(periods):
         if -values[period] > worst:
             worst, low, high, scale = -values[period], period, free, 1.0
@@ -222,7 +222,7 @@ def _worst_row(line: Line, ends: Ends, table: Table, free: int) -> float:
     return overrun
 
 
-@lean_kernel
+@inlined
 def _add(inverse: Floats, row: Floats, free: int, plus: int, minus: int, factor: float) -> None:
     """Add `factor` times the difference of two values to the row. A fixed value adds nothing."""
     for variable in (plus, minus):

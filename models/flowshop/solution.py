@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
 from ...dsl.arrays import Floats, Ints
-from ...strategies.kernels import lean_kernel
+from ...strategies.kernels import inlined
 from .line import EMPTY, Line
 from .moves import uniform
-
-Score: TypeAlias = tuple[float, float, int]  # Overload, cost, and the evaluations that they took.
 
 DUST = 1e-9
 
@@ -21,23 +19,20 @@ class Solution(NamedTuple):
     lots: Floats  # Period, item.
 
 
-class Scratch(NamedTuple):
-    stream: Ints
-    finish: Floats  # Period, machine.
+@inlined
+def evaluate(line: Line, orders: Ints, lots: Floats, finish: Floats) -> tuple[float, float]:
+    """The time used beyond capacity, over all machines and periods, and the cost.
 
-
-@lean_kernel
-def evaluate(line: Line, solution: Solution, scratch: Scratch) -> Score:
-    """The time used beyond capacity, over all machines and periods, and the cost."""
-    periods, machines = line.capacity.shape
-    finish = scratch.finish
+    Leaves in `finish`, by period and machine, when the last lot ends.
+    """
+    periods, machines = finish.shape
     state, overload, cost = line.first_item, 0.0, -line.saving
     for period in range(periods):
         for machine in range(machines):
             finish[period, machine] = 0.0
-        for slot in range(lots_in(solution.orders, period)):
-            item, clock = solution.orders[period, slot], 0.0
-            lot = solution.lots[period, item]
+        for slot in range(lots_in(orders, period)):
+            item, clock = orders[period, slot], 0.0
+            lot = lots[period, item]
             cost += line.setup_cost[state, item]
             for machine in range(machines):
                 ready = finish[period, machine] + line.setup_time[state, item, machine]
@@ -48,19 +43,18 @@ def evaluate(line: Line, solution: Solution, scratch: Scratch) -> Score:
         for machine in range(machines):
             late = finish[period, machine] - line.capacity[period, machine]
             overload += late if late > DUST else 0.0
-    return overload, cost, 1
+    return overload, cost
 
 
-@lean_kernel
+@inlined
 def transfer(
-    solution: Solution, scratch: Scratch, item: int, source: int, target: int, amount: float
+    orders: Ints, lots: Floats, stream: Ints, item: int, source: int, target: int, amount: float
 ) -> None:
     """An item that is new to the target period takes a random place there."""
-    orders, lots = solution
     count = lots_in(orders, target)
     if slot_of(orders, target, item) >= count:
         orders[target, count] = item
-        shift(orders, target, count, int(uniform(scratch.stream) * (count + 1)))
+        shift(orders, target, count, int(uniform(stream) * (count + 1)))
     if lots[source, item] - amount <= DUST:
         amount = lots[source, item]
         shift(orders, source, slot_of(orders, source, item), orders.shape[1] - 1)
@@ -69,17 +63,17 @@ def transfer(
     lots[target, item] += amount
 
 
-@lean_kernel
-def any_lot(solution: Solution, scratch: Scratch, period: int, other_than: int) -> int:
+@inlined
+def any_lot(lots: Floats, stream: Ints, period: int, other_than: int) -> int:
     chosen, found = EMPTY, 0
-    for item in range(solution.lots.shape[1]):
-        if item != other_than and solution.lots[period, item] > DUST:
+    for item in range(lots.shape[1]):
+        if item != other_than and lots[period, item] > DUST:
             found += 1
-            chosen = item if uniform(scratch.stream) * found < 1 else chosen
+            chosen = item if uniform(stream) * found < 1 else chosen
     return chosen
 
 
-@lean_kernel
+@inlined
 def slot_of(orders: Ints, period: int, item: int) -> int:
     slot = 0
     while slot < orders.shape[1] and orders[period, slot] != item:
@@ -87,22 +81,15 @@ def slot_of(orders: Ints, period: int, item: int) -> int:
     return slot
 
 
-@lean_kernel
+@inlined
 def lots_in(orders: Ints, period: int) -> int:
     return slot_of(orders, period, np.int64(EMPTY))
 
 
-@lean_kernel
-def reorder(orders: Ints, period: int, source: int, target: int, swap: np.bool_) -> None:
-    if swap:
-        orders[period, source], orders[period, target] = orders[period, target], orders[period, source]
-    else:
-        shift(orders, period, source, target)
-
-
-@lean_kernel
+@inlined
 def shift(orders: Ints, period: int, source: int, target: int) -> None:
     item, step = orders[period, source], 1 if source < target else -1
-    for slot in range(source, target, step):
-        orders[period, slot] = orders[period, slot + step]
+    while source != target:
+        orders[period, source] = orders[period, source + step]
+        source += step
     orders[period, target] = item
