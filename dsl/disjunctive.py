@@ -1,4 +1,4 @@
-"""`no_overlap` for solvers that lack it: a binary and two big-M rows for each pair of tasks (Manne's model)."""
+"""`no_overlap` for solvers that lack it: a binary and two big-M rows for each pair of tasks (Manne)."""
 
 from __future__ import annotations
 

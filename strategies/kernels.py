@@ -130,7 +130,7 @@ def _jit(function: Function, **options: bool) -> Function:
 
 
 def _digest(function: Callable[..., Any]) -> str:
-    """Names the function's source and that of every kernel it imports, whose changes numba does not notice."""
+    """Names the function's source and that of each kernel it imports, whose changes numba does not see."""
     if function.__module__ not in _digests:
         imported = {
             value.py_func.__module__

@@ -4,8 +4,8 @@ from ..family import Family, Format
 
 FAMILY = Family(
     formats=(
-        Format("orlib", "orlib:recognises", "orlib:read"),
         Format("taillard", "taillard:recognises", "taillard:read"),
+        Format("orlib", "orlib:recognises", "orlib:read"),
     ),
     generators={"jobshop": "generate:generate"},
 )

@@ -78,6 +78,7 @@ def checked_route(
     """`first` is the file's number for the first of its `count` machines."""
     for machine in machines:
         if not (machine.is_integer() and first <= machine < first + count):
-            message = f"there is no machine {machine:g}: this layout numbers them from {first} to {first + count - 1}"
+            last = first + count - 1
+            message = f"there is no machine {machine:g}: this layout numbers them from {first} to {last}"
             raise DataError(message, place, "check the line against the instance's sizes")
     return [(int(machine) + 1 - first, time) for machine, time in zip(machines, times, strict=True)]

@@ -5,6 +5,8 @@ The library's own file holds many instances, each under a line `instance NAME` a
 
 from __future__ import annotations
 
+from itertools import dropwhile
+
 from ...dsl.errors import DataError
 from .instances import Line, as_data, checked_route, is_figure, lines_of, pick, sizes
 
@@ -30,7 +32,7 @@ def read(text: str, place: str, instance: object = None) -> dict[str, object]:
         )
     if rest and (not name or is_figure(rest[0].words[0])):
         raise DataError(
-            f"there is more than {jobs} jobs", f"{place}:{rest[0].number}", "check the number of jobs"
+            f"there are more than {jobs} jobs", f"{place}:{rest[0].number}", "check the number of jobs"
         )
     routes = []
     for line in rows:
@@ -52,4 +54,4 @@ def _instances(lines: list[Line]) -> list[tuple[str, list[Line]]]:
             found.append((line.words[1], []))
         elif found and (found[-1][1] or all(map(is_figure, line.words))):
             found[-1][1].append(line)
-    return found or [("", lines)]
+    return found or [("", list(dropwhile(lambda line: not is_figure(line.words[0]), lines)))]

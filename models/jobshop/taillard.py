@@ -1,4 +1,7 @@
-"""Taillard's layout: a heading, the sizes and seeds, `Times`, then `Machines` numbered from 1; and again."""
+"""Taillard's layout: a heading, the sizes and seeds, `Times`, then `Machines` numbered from 1; and again.
+
+Some collections keep one instance to a file, with the sizes and the two tables but no words.
+"""
 
 from __future__ import annotations
 
@@ -7,11 +10,14 @@ from .instances import Line, as_data, checked_route, is_figure, lines_of, pick, 
 
 
 def recognises(text: str) -> bool:
-    return any(_is_title(line, "times") for line in lines_of(text[:4000])[1:3])
+    return any(_is_title(line, "times") for line in lines_of(text[:4000])[1:3]) or _is_bare(lines_of(text))
 
 
 def read(text: str, place: str, instance: object = None) -> dict[str, object]:
     lines = lines_of(text)
+    if _is_bare(lines):
+        middle = len(lines) // 2 + 1
+        lines = [lines[0], Line(0, ["Times"]), *lines[1:middle], Line(0, ["Machines"]), *lines[middle:]]
     starts = [k - 1 for k, line in enumerate(lines) if k and _is_title(line, "times")]
     if not starts:
         raise DataError("expected a line `Times` under the sizes", place, "is this Taillard's layout?")
@@ -24,7 +30,7 @@ def read(text: str, place: str, instance: object = None) -> dict[str, object]:
         message = f"expected `Machines` after the times of {jobs} jobs"
         raise DataError(message, f"{place}:{lines[names - 1].number}", "check the number of jobs")
     if len(lines) > after and after not in starts and is_figure(lines[after].words[0]):
-        raise DataError(f"there is more than {jobs} jobs", f"{place}:{lines[after].number}")
+        raise DataError(f"there are more than {jobs} jobs", f"{place}:{lines[after].number}")
 
     def row(line: Line) -> list[float]:
         if len(line.words) != machines:
@@ -36,6 +42,11 @@ def read(text: str, place: str, instance: object = None) -> dict[str, object]:
         for durations, visits in zip(lines[times : names - 1], lines[names:after], strict=True)
     ]
     return as_data(routes, machines)
+
+
+def _is_bare(lines: list[Line]) -> bool:
+    widths = {len(line.words) for line in lines[1:]}
+    return len(widths) == 1 and lines[0].words == [f"{(len(lines) - 1) / 2:g}", str(*widths)]
 
 
 def _is_title(line: Line, title: str) -> bool:

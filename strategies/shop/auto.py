@@ -12,8 +12,8 @@ from .workshop import workshop, workshop_if_any
 
 # By the number of pairs to be ordered: where the solver proves a shop optimal sooner than kernels compile,
 # where the tree search has a fair chance to, and where it still raises the bound.
-TINY, PROVABLE, BOUNDABLE = 60, 2000, 40_000
-TINY_SECONDS = 1.0
+TINY, PROVABLE, BOUNDABLE = 100, 2000, 40_000
+TINY_SECONDS = 3.0
 MOST_SHIFTED = 3000  # Operations; the shifting bottleneck takes about a second for these.
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...dsl.arrays import Ints
-from ..kernels import lean_kernel
+from ..kernels import inner_kernel, lean_kernel
 from .graph import Graph
 from .shop import Shop
 
@@ -74,9 +74,9 @@ def _by_heads(graph: Graph) -> Ints:
     return graph.order[np.argsort(graph.ops["head"][graph.order], kind="stable")]
 
 
-@lean_kernel
+@inner_kernel
 def schrage(table: Ints) -> tuple[int, int]:
-    """Always start the released operation with the longest tail. Gives the makespan and the place that sets it."""
+    """Always start the released operation with the longest tail. Gives the makespan and who sets it."""
     size = table.shape[1]
     time = makespan = last = 0
     for place in range(size):

@@ -1,4 +1,4 @@
-"""The starters and builders of Cavalcante's thesis, sections 4.2.4 and 4.2.5. Each completes a partial order."""
+"""The starters and builders of Cavalcante's thesis, 4.2.4 and 4.2.5. Each completes a partial order."""
 
 from __future__ import annotations
 

@@ -10,7 +10,7 @@ from .shop import Schedule
 
 
 def cycle(graph: Graph, schedule: Schedule, done: Callable[[], bool]) -> Schedule:
-    """On the machines that finish last, bring each operation forward to the first place that gains anything."""
+    """On the machines that finish last, bring each operation forward to the first place that gains."""
     shop = graph.shop
     machines = bottlenecks(shop, schedule)
     closing = {machines[0], *shop.machine[schedule.order[-shop.machines :]].tolist()}

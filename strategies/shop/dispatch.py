@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...dsl.arrays import Ints
-from ..kernels import lean_kernel
+from ..kernels import inner_kernel, lean_kernel
 from .graph import Records, draw, new_seed
 from .shop import Shop
 
@@ -97,7 +97,7 @@ def bind(steps: Records, partial: Ints, clocks: Ints) -> None:
             clocks[1, step.machine] += step.duration
 
 
-@lean_kernel
+@inner_kernel
 def select(
     steps: Records, clocks: Ints, pool: Ints, count: int, key: Ints, mode: int, slack: float, seed: Ints
 ) -> int:

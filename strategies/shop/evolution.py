@@ -1,6 +1,6 @@
 """Tabu search and path relinking over a population, of which each worker has a replica.
 
-The scheme is that of Peng, Lü and Cheng. Members must keep a distance that shrinks to nothing as the time runs
+The scheme is that of Peng, Lü and Cheng. Members must keep a distance that shrinks to nothing as time runs
 out, as in Constantino and Segura's memetic algorithm, so the search is broad at first whatever its limit.
 """
 

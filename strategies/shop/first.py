@@ -13,7 +13,7 @@ ARRIVES, FREE = 0, 1  # At one instant, operations arrive before a machine choos
 
 
 def first_order(shop: Shop, rng: np.random.Generator | None = None) -> Ints:
-    """A non-delay schedule: a free machine takes the operation with the most work after it, or a random one."""
+    """A non-delay schedule: a free machine takes the operation with the most work after it, or any."""
     machine, duration, time = shop.machine.tolist(), shop.duration.tolist(), shop.release.tolist()
     urgency = (rng.permutation(len(shop)) if rng else shop.duration - shop.delivery).tolist()
     waiting = np.bincount(shop.targets, minlength=len(shop)).tolist()

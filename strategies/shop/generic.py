@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import copy
+import itertools
 import math
 from contextlib import suppress
 from dataclasses import replace
 from importlib.util import find_spec
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import sparse
@@ -22,34 +23,72 @@ from .first import first_order
 from .network import NotAShop
 from .orderings import Orderings
 from .recognise import read_shop
+from .regular import read_terms
 from .reorder import reorder_here
 
-MOST_PAIRS = 5000  # Beyond these, a mixed-integer solver gets nowhere with the whole model.
-FIRST_NODES = 2000  # Of the whole model's first turn; each is twice as long as the last.
-NODES_A_SUBPROBLEM = 200  # For sharing one worker between the two.
+if TYPE_CHECKING:
+    from .anneal import Annealer
+
+TINY, MOST_PAIRS = 100, 5000  # Pairs of tasks that a solver orders at once, and that it gets nowhere with.
+# The first round's work. Each round is twice as long as the last, and is counted so that a run repeats.
+NODES, SUBPROBLEMS, MOVES = 200, 20, 400_000
 PATIENCE = 20_000
 
 
 def solve_ordering(search: Search) -> None:
-    """The whole model on one worker, for the bound, and parts of the order on the others."""
-    tasks, workers = search.problem.program.no_overlaps, search.workers
-    if not tasks or not count_pairs(tasks):
+    """The whole model on one worker, for the bound; on the others annealing if it applies, and `reorder`."""
+    tasks, workers, rounds = search.problem.program.no_overlaps, search.workers, search.iterations
+    if not tasks or not (pairs := count_pairs(tasks)):
         search.run(direct)
         return
     first_ordering(search)
-    small = count_pairs(tasks) <= MOST_PAIRS
 
     def work(search: Search, number: int) -> None:
-        search, nodes = _with_cpsat(search), FIRST_NODES
-        while not search.done():
-            whole = number == 0 and (small or search.backend.native_tasks)
-            if whole or search.best is None:
-                solve_whole(search, **({"nodes": nodes} if whole else {"enough": 0.0}))
-            if not whole or workers == 1:
-                search.run(lambda search: reorder_here(search, nodes // NODES_A_SUBPROBLEM), None)
-            nodes *= 2
+        search = _with_cpsat(search)
+        proves = number == 0 and (pairs <= MOST_PAIRS or search.backend.native_tasks)
+        if proves and pairs <= TINY:
+            solve_whole(search, nodes=10 * NODES)
+        length = 1
+        for _ in itertools.count() if rounds is None else range(number, rounds, workers):
+            if search.done():
+                return
+            annealed = anneal(search, length * MOVES)
+            if proves:
+                solve_whole(search, nodes=length * NODES)
+            elif search.best is None:
+                solve_whole(search, enough=0.0)
+            reorder_here(search, length * SUBPROBLEMS // (10 if annealed else 1))
+            length *= 2 if rounds is None else 1
 
     search.parallel(work)
+
+
+def anneal(search: Search, moves: int) -> bool:
+    """Cool once from the best plan. False where the cost of an order cannot be told without a solver."""
+    if read_terms not in search.cache:
+        search.cache[read_terms] = _annealer(search)
+    if (annealer := search.cache[read_terms]) is None:
+        return False
+    shop = annealer.graph.shop
+    order = shop.order_of(np.append(search.best.x, 0.0)) if search.best else first_order(shop)
+    for better in annealer.cool(order, moves, search.remaining()):
+        if better is not None:
+            search.offer(shop.plan(better), "annealing")
+        if search.done():
+            break
+    return True
+
+
+def _annealer(search: Search) -> Annealer | None:
+    try:
+        shop, terms = read_terms(search.problem.program)
+    except NotAShop:
+        return None
+    from ..kernels import ready
+    from . import warm
+    from .anneal import Annealer
+
+    return Annealer(shop, terms, search.rng) if ready(search, warm.annealing) else None
 
 
 def solve_whole(search: Search, **settings: Any) -> None:
@@ -82,7 +121,7 @@ def first_ordering(search: Search) -> None:
 
 
 def _urgent_starts(search: Search, orderings: Orderings, persist: bool) -> Floats:
-    """Starts from a shop of the precedences alone that seeks the least lateness; `persist` searches for none."""
+    """Starts from a shop of the precedences alone. With `persist`, it is searched until no task is late."""
     program = orderings.program
     try:
         shop = read_shop(_lateness_program(program, orderings.lower, orderings.upper, orderings.duration > 0))
@@ -130,7 +169,7 @@ def _lateness_program(program: Program, lower: Floats, upper: Floats, tasks: Boo
 
 
 def _with_cpsat(search: Search) -> Search:
-    """CP-SAT is far better than the default solver at ordering, so it stands in where it is installed and fits."""
+    """CP-SAT orders far better than the default solver, so it stands in where it is installed and fits."""
     if search.backend.name != "highs" or search._session.brief.options or not find_spec("ortools"):
         return search
     from ...backends.cpsat import CpSat

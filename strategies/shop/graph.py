@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...dsl.arrays import Ints
-from ..kernels import inlined, lean_kernel
+from ..kernels import inlined, inner_kernel, lean_kernel
 from .shop import Schedule, Shop
 
 Records: TypeAlias = NDArray[Any]
@@ -121,7 +121,7 @@ def needs(ops: Records, arcs: Records, op: int) -> int:
     return time
 
 
-@lean_kernel
+@inner_kernel
 def retime(ops: Records, arcs: Records, order: Ints, low: int, high: int) -> None:
     """Heads from rank `low` on, and tails from rank `high` back: all that a change between them can reach."""
     for k in range(low, len(order)):

@@ -12,7 +12,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ...dsl.arrays import Ints
-from ..kernels import inlined, lean_kernel
+from ..kernels import inlined, inner_kernel
 from .graph import Records, draw, needs, ready_at
 
 # The longest paths across a run: along the machine, from an arc in to the machine's next operation, from the
@@ -26,7 +26,7 @@ NUMBER = 2**24 - 1
 NO_MOVE = 2**63 - 1
 
 
-@lean_kernel
+@inner_kernel
 def critical_path(ops: Records, arcs: Records, openers: Records, path: Ints, seed: Ints) -> int:
     """Fill `path` with a longest path, taken at random and closed by "none", and give the makespan."""
     none = len(ops) - 1
@@ -96,7 +96,7 @@ def price(run: Run, entry: int, leave: int) -> int:
     return max(entry + run[0] + leave, run[1] + leave, entry + run[2], run[3]) << PRICE
 
 
-@lean_kernel
+@inner_kernel
 def price_moves(ops: Records, arcs: Records, path: Ints, spans: Ints, keys: Ints, salt: int) -> int:
     """List the moves along `path`, and give their number."""
     none = len(ops) - 1

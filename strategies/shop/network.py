@@ -107,7 +107,7 @@ def _longest(sources: Ints, targets: Ints, lags: Floats) -> dict[tuple[int, int]
 
 
 def _ties(arcs: dict[tuple[int, int], float], tasks: Bools) -> tuple[Ints, Floats]:
-    """Merge columns a fixed distance apart, such as a job's completion and its last task, but no two tasks."""
+    """Merge columns a fixed distance apart, like a job's completion and its last task; never two tasks."""
     tied: dict[int, list[tuple[int, float]]] = {}
     for (source, target), lag in arcs.items():
         if arcs.get((target, source)) == -lag:

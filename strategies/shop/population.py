@@ -22,7 +22,7 @@ class Population:
         return len(self.members) == self.size
 
     def add(self, schedule: Schedule, spacing: float) -> None:
-        """Once full, drop the member that is nearest to a better one, or the worst if all keep their spacing."""
+        """Once full, drop the member nearest to a better one, or the worst if all keep their spacing."""
         row = np.array(distances(self.graph, schedule.order, (member.order for member in self.members)))
         place = sum(member.makespan < schedule.makespan for member in self.members)
         self.members.insert(place, schedule)

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...dsl.arrays import Ints
-from ..kernels import lean_kernel
+from ..kernels import inner_kernel, lean_kernel
 from .graph import ARC, Records
 from .propagation import (
     BACK,
@@ -92,7 +92,7 @@ class Tree:
         return np.argsort(self._value[self._numbers], kind="stable")
 
 
-@lean_kernel
+@inner_kernel
 def choose_pair(nodes: Records, value: Ints, choice: Ints, limit: int) -> bool:
     """Write the next pair to decide into `choice`, in the guide's order; false if all are decided."""
     size = len(nodes) // 2
@@ -115,7 +115,7 @@ def explore(
     nodes: Records, arcs: Records, value: Ints, trail: Ints, queue: Ints, choices: Ints, counts: Ints,
     limit: int, until: int, patience: int,
 ) -> int:  # fmt: skip
-    """Carry on depth first until the work reaches `until`, or `patience` failures send it back to the root."""
+    """Carry on depth first until the work reaches `until`, or `patience` failures restart it."""
     size = len(nodes) // 2
     while counts[WORK] < until:
         state, op = push_on(nodes, arcs, value, trail, queue, counts, limit), 0

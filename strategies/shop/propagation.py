@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...dsl.arrays import Ints
-from ..kernels import inlined, lean_kernel
+from ..kernels import inlined, inner_kernel
 from .graph import Records
 
 NODE = np.dtype(
@@ -50,11 +50,11 @@ def wake(nodes: Records, queue: Ints, counts: Ints, node: int) -> None:
         counts[BACK] += 1
 
 
-@lean_kernel
+@inner_kernel
 def push_on(
     nodes: Records, arcs: Records, value: Ints, trail: Ints, queue: Ints, counts: Ints, limit: int
 ) -> int:
-    """Pass the queued nodes' times along arcs and decided pairs, and decide the pairs that fit only one way."""
+    """Pass the queued nodes' times along arcs and decided pairs, and decide pairs that fit only one way."""
     size = len(nodes) // 2
     while counts[FRONT] < counts[BACK]:
         node = np.uint32(queue[counts[FRONT] & (len(queue) - 1)])
@@ -93,11 +93,11 @@ def push_on(
     return HOLDS
 
 
-@lean_kernel
+@inner_kernel
 def find_edges(
     nodes: Records, value: Ints, trail: Ints, queue: Ints, counts: Ints, limit: int, node: int
 ) -> int:
-    """Delay each operation that must follow a whole set of others on `node`'s machine (Carlier and Pinson)."""
+    """Delay each operation that must follow a whole set of others on `node`'s machine (Carlier, Pinson)."""
     size = len(nodes) // 2
     own = size if node >= size else 0
     low, high, opposite = own + nodes[node].first, own + nodes[node].last, size - own

@@ -19,13 +19,6 @@ from .shop import Shop, Timing
 from .ticks import in_ticks
 
 
-def find_shop(problem: Problem) -> Shop | None:
-    try:
-        return read_shop(problem.program)
-    except NotAShop:
-        return None
-
-
 def describe(problem: Problem) -> list[str]:
     if not problem.program.no_overlaps:
         return []
@@ -38,6 +31,13 @@ def describe(problem: Problem) -> list[str]:
 
 
 def read_shop(program: Program) -> Shop:
+    shop = read_routes(program)
+    _check_deadlines(shop)
+    return shop
+
+
+def read_routes(program: Program) -> Shop:
+    """The shop without its deadlines."""
     duration = occupation(program)
     if not duration.any():
         raise NotAShop("no task occupies a machine")
@@ -51,9 +51,7 @@ def read_shop(program: Program) -> Shop:
         raise NotAShop("a variable has no least value")
     chains = find_chains(network)
     machine = _machines(program, network, duration, chains)
-    shop = in_ticks(Timing(program, network, machine, duration * (machine >= 0), goal, rounded), chains)
-    _check_deadlines(shop)
-    return shop
+    return in_ticks(Timing(program, network, machine, duration * (machine >= 0), goal, rounded), chains)
 
 
 def _rounded_up(program: Program, network: Network, duration: Floats, goal: int) -> bool:

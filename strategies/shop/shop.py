@@ -59,9 +59,9 @@ class Timing:
 class Shop:
     """Operations are numbered so that every arc leads to a higher number.
 
-    An arc holds `start[target] >= start[source] + lag`, with a lag of at least 0. The makespan is the greatest
-    `start + delivery`. A schedule is an order: a list of all the operations that respects the arcs, in which
-    each starts as early as those before it allow.
+    An arc holds `start[target] >= start[source] + lag`, with a lag of at least 0. The makespan is the
+    greatest `start + delivery`. A schedule is an order: a list of all the operations that respects the arcs,
+    in which each starts as early as those before it allow.
     """
 
     machine: Ints  # From 0; -1 for an operation that occupies none.

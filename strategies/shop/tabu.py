@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...dsl.arrays import Ints
-from ..kernels import inlined, lean_kernel
+from ..kernels import inlined, inner_kernel, lean_kernel
 from .graph import Graph, Records, draw, new_seed, retime, shift
 from .neighbours import NO_MOVE, NUMBER, PRICE, critical_path, keeps_arcs, price_moves
 from .shop import Schedule
@@ -37,7 +37,7 @@ class Tabu:
         halt: Callable[[Ints, int], bool] | None = None,
         moves: float = math.inf,
     ) -> Schedule:
-        """Search until `patience` moves in a row bring nothing, the makespan is `target`, or `moves` are made.
+        """Search until `patience` moves in a row bring nothing, `target` is reached, or `moves` are made.
 
         `halt` is asked every few milliseconds, with the best order so far and its makespan.
         """
@@ -62,7 +62,7 @@ def slot(first: int, second: int) -> int:
     return int((first * 40503 + second * 2654435761 + first * second * 97 >> 7) & (SLOTS - 1))
 
 
-@lean_kernel
+@inner_kernel
 def choose(
     ops: Records,
     arcs: Records,
@@ -102,9 +102,10 @@ def choose(
 @lean_kernel
 def walk(
     ops: Records, arcs: Records, openers: Records, order: Ints, spare: Ints, path: Ints, spans: Ints,
-    keys: Ints, until: Ints, best: Ints, seed: Ints, clock: int, end: int, found_at: int, record: int, target: int,
+    keys: Ints, until: Ints, best: Ints, seed: Ints,
+    clock: int, end: int, found_at: int, record: int, target: int,
 ) -> tuple[int, int, int]:  # fmt: skip
-    """Move until the clock reads `end`, or no move is left. Gives the clock, the record's clock and the record."""
+    """Move until the clock reads `end`, or no move is left. Gives the clock, `found_at` and `record`."""
     while True:
         makespan = critical_path(ops, arcs, openers, path, seed)
         if makespan < record:

@@ -6,11 +6,13 @@ import numpy as np
 from scipy import sparse
 
 from ...dsl.program import NoOverlaps, Program
+from .anneal import Annealer
 from .bottleneck import shifting_order
 from .builders import Builders
 from .graph import Graph
 from .proof import Tree
 from .recognise import read_shop
+from .regular import Term
 from .relink import between
 from .shop import Shop
 from .tabu import Tabu
@@ -38,6 +40,10 @@ def shifting() -> None:
 
 def proving() -> None:
     list(Tree(_shop()).attempt(1, Graph(_shop()).schedule(np.arange(2))))
+
+
+def annealing() -> None:
+    next(Annealer(_shop(), [Term({0: 1.0}, 1.0)], np.random.default_rng(0)).cool(np.arange(2), 1))
 
 
 def _shop() -> Shop:

@@ -1,4 +1,4 @@
-"""One process's tools for a shop, and its line to the search: schedules go out as plans, makespans as bounds."""
+"""One process's tools for a shop, and its line to the search, which takes plans and bounds."""
 
 from __future__ import annotations
 
@@ -91,7 +91,7 @@ class Workshop:
     def improve(
         self, search: Search, order: Ints, patience: int, by: str | None = None, moves: float = math.inf
     ) -> Schedule:
-        """Tabu search, whose records are offered as it goes, though not so often that offering is the work."""
+        """Tabu search, whose records are offered as it goes, but not so often that offering is the work."""
         looks, interval = 0, 2 + len(self.shop) // 400
 
         def halt(best: Ints, makespan: int) -> bool:
@@ -167,7 +167,7 @@ def _opened(search: Search) -> Workshop:
 
 
 def everywhere(search: Search, job: Callable[[Search, int | None], None]) -> None:
-    """Run `job(search, count)` on every worker, with its part of `iterations` and this stage's part of the time."""
+    """Run `job(search, count)` on every worker, with its part of `iterations`, for this stage's time."""
     workers, total = search.workers, search.iterations
 
     def shared(search: Search, number: int) -> None:

@@ -50,7 +50,7 @@ def block_tabu(search: Search, *, patience: int = PATIENCE) -> None:
 
 
 def path_relinking(search: Search, *, patience: int | None = None) -> None:
-    """Job shop improver: tabu search from a schedule between two others. Alone, it keeps its own population."""
+    """Job shop improver: tabu search from a schedule between two others. Alone, it keeps a population."""
     _check(search, patience)
     tools, workers = workshop(search), search.workers
     if not search.in_team:
