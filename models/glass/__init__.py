@@ -2,4 +2,8 @@
 
 from ..family import Family
 
-FAMILY = Family(generators={"glass": "generate:generate"}, views="views:views")
+FAMILY = Family(
+    generators={"glass": "generate:generate"},
+    strategies={"anneal_campaigns": "anneal:anneal_campaigns"},
+    views="views:views",
+)

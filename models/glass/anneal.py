@@ -1,0 +1,48 @@
+"""The plug-in strategy `anneal_campaigns`."""
+
+from __future__ import annotations
+
+from ...strategies.search import Search
+from .arrays import Misfit
+from .fit import difference
+from .plant import Plant, read_plant
+
+SHARE = 0.9  # Of the time, if other stages wait.
+CHANGED_SHARE = 0.25  # The same, for a model that has been changed.
+
+
+def anneal_campaigns(search: Search) -> None:
+    """Anneal the colour campaigns of the glass models on Benders cuts, and then their whole days and cavities."""
+    try:
+        plant, changed = read_plant(search.problem), difference(search.problem)
+        if not search.backend.continuous:
+            raise Misfit(f"it needs linear programs, which `{search.backend.name}` does not solve")
+    except Misfit as misfit:
+        _decline(search, misfit)
+        return
+    if changed:
+        search.note(
+            f"`anneal_campaigns` does not fit this model: {changed}; "
+            "it plans for that one, and only plans that pass verification on this one count"
+        )
+    share = (CHANGED_SHARE if changed else SHARE) if search.later_stages else 1
+    seconds = share * search.remaining()
+    search.run(
+        lambda stage: stage.parallel(lambda worker, _: _cool(worker, plant)), seconds, search.iterations
+    )
+
+
+def _cool(search: Search, plant: Plant) -> None:
+    from ...strategies.kernels import ready
+    from .cooling import Cooling, warm_up
+
+    try:
+        if ready(search, warm_up):
+            Cooling(search, plant).run()
+    except Misfit as misfit:
+        _decline(search, misfit)
+
+
+def _decline(search: Search, misfit: Misfit) -> None:
+    search.note(f"`anneal_campaigns` is left out, as it does not fit this model: {misfit}")
+    search.stop()
