@@ -11,7 +11,7 @@ from lotsmith.dsl.errors import UsageError, did_you_mean
 from lotsmith.dsl.load import load_model, parse_model
 from lotsmith.models import catalog
 from lotsmith.problem import Problem
-from lotsmith.sources import Data, read_source
+from lotsmith.sources import Data, may_be_benchmark, read_source
 from lotsmith.tables.options import TableOptions
 
 
@@ -41,6 +41,9 @@ class Model:
         if not data and self.example:
             data = (self.example,)
         options = TableOptions(encoding, decimal, dates)
+        if (format, instance) != (None, None) and not any(map(may_be_benchmark, data)):
+            key = "instance" if format is None else "format"
+            raise UsageError(f"`{key}` is for a benchmark file, and there is none here", help="leave it out")
         sources = [read_source(each, self._ir.inputs, options, format, instance) for each in data]
         paths = [Path(each) for each in data if isinstance(each, str | os.PathLike)]
         return Problem(compile_model(self._ir, sources), (*self._ir.files, *paths), options)

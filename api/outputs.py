@@ -5,12 +5,16 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from lotsmith.dsl.answer import Answer
 from lotsmith.dsl.errors import UsageError
 from lotsmith.dsl.files import check_writable, writing
 from lotsmith.dsl.problem import Problem
 from lotsmith.models import catalog
+
+if TYPE_CHECKING:
+    from lotsmith.reports.views import View
 
 _FILES = (".json", ".xlsx", ".html", ".htm")
 
@@ -39,4 +43,8 @@ def save(answer: Answer, path: Path) -> None:
     else:
         from lotsmith.reports.save import save as save_report
 
-        save_report(answer, path, [] if answer.x is None else catalog.views(answer.problem, answer.x))
+        save_report(answer, path, views_of(answer))
+
+
+def views_of(answer: Answer) -> list[View]:
+    return [] if answer.x is None else catalog.views(answer.problem, answer.x)

@@ -12,7 +12,6 @@ from lotsmith import outputs
 from lotsmith.document import document
 from lotsmith.dsl.answer import Answer
 from lotsmith.dsl.errors import UsageError
-from lotsmith.models import catalog
 from lotsmith.values import Values, frame
 
 
@@ -63,14 +62,13 @@ class Result:
         from lotsmith.reports.terminal import show
 
         text = io.StringIO()
-        show(self._answer, text)
+        show(self._answer, text, outputs.views_of(self._answer))
         return text.getvalue().rstrip("\n")
 
     def _repr_html_(self) -> str:
         from lotsmith.reports.page import fragment
 
-        answer = self._answer
-        return fragment(answer, [] if answer.x is None else catalog.views(answer.problem, answer.x))
+        return fragment(self._answer, outputs.views_of(self._answer))
 
     def _values(self, name: str) -> Values:
         if self._answer.x is None:

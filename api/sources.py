@@ -42,6 +42,10 @@ def read_source(
     return load_source(path, inputs, options)
 
 
+def may_be_benchmark(data: Data) -> bool:
+    return isinstance(data, str | os.PathLike) and not is_data_file(Path(data))
+
+
 def _named(format: str) -> Format:
     formats = catalog.formats()
     if format not in formats:

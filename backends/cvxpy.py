@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 import time
 import warnings
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -21,6 +22,7 @@ from ..dsl.program import Program
 from ..dsl.verify import ABSOLUTE, false_rows, satisfies
 from . import cvxpy_dialects as dialects
 from .base import Outcome, Relaxation, Settings
+from .cvxpy_watch import following
 
 
 def installed_solvers() -> list[str]:
@@ -44,8 +46,9 @@ class Cvxpy:
         if _plainly_infeasible(program):
             return Outcome("infeasible")
         deadline = time.monotonic() + settings.seconds
-        # A running solver cannot be asked whether it has a plan, so `enough` is a limit that grows until so.
-        seconds = max(settings.enough, 0.05) if program.integer.any() else math.inf
+        # Where a running solver cannot be asked for a plan, `enough` is a limit that grows until it has one.
+        is_blind = program.integer.any() and not _is_followed(self.solver or "HIGHS", program, settings)
+        seconds = max(settings.enough, 0.05) if is_blind else math.inf
         while True:
             until = min(deadline, time.monotonic() + seconds)
             outcome = self._attempt(program, settings, until)
@@ -108,7 +111,8 @@ def _solve(solver: str, program: Program, settings: Settings, deadline: float) -
         options = dialects.options(solver, replace(settings, seconds=seconds))
         start = None if settings.start is None else np.append(settings.start, 1.0)
         cache = dialects.cache(solver, start)
-        raw = chain.solver.solve_via_data(data, bool(cache), False, options, cache)
+        with following(settings) if _is_followed(solver, program, settings) else nullcontext():
+            raw = chain.solver.solve_via_data(data, bool(cache), False, options, cache)
         solution = chain.invert(raw, inverse)
     except cvxpy.SolverError as error:
         return Outcome("failure", message=f"{solver} failed: {error}")
@@ -134,6 +138,10 @@ def _solve(solver: str, program: Program, settings: Settings, deadline: float) -
         for rows, sign, constraint in groups:
             duals[rows] += sign * np.ravel(solution.dual_vars[constraint.id])
     return Outcome(ending.stop, plan, value, bound, duals)
+
+
+def _is_followed(solver: str, program: Program, settings: Settings) -> bool:
+    return solver == "HIGHS" and settings.watcher is not None and bool(program.integer.any())
 
 
 def _whole_bounds(program: Program) -> tuple[Floats, Floats]:

@@ -8,6 +8,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from typing import TYPE_CHECKING, TextIO
 
 from ..dsl.display import figure
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 _TICK = 0.1
 _PAUSE = 1.0  # Between plain lines, so that a log stays short.
+_SILENCE = 10.0  # After this long without news, a plain line shows that the run is alive.
 
 
 @contextmanager
@@ -94,7 +96,11 @@ class _Display:
         return "  ".join([*parts, printable(self.by)]).rstrip()
 
     def _print(self) -> None:
-        if self.latest and self.latest is not self.printed:
+        if not self.latest:
+            return
+        then = self.printed or replace(self.latest, seconds=0.0, objective=None, bound=None)
+        is_news = (self.latest.objective, self.latest.bound) != (then.objective, then.bound)
+        if is_news or self.latest.seconds >= then.seconds + _SILENCE:
             self._write(self._line(self.latest.seconds) + "\n")
             self.printed = self.latest
 

@@ -109,6 +109,7 @@ def _print(answer: Answer, as_document: bool) -> None:
 
         sys.stdout.write(as_json(answer))
     else:
+        from ..outputs import views_of
         from ..reports.terminal import show
 
-        show(answer, sys.stdout)
+        show(answer, sys.stdout, views_of(answer))

@@ -13,6 +13,9 @@ from ..dsl.problem import Problem
 from ..dsl.program import Program
 from ..dsl.verify import is_feasible
 
+DUST = 1e-9  # A lot of 39.99999999999 is 40, and one of 1e-13 is none.
+LEANING = 2e-7  # Above what a linear solve leaves, and below what verification allows.
+
 
 def verified(
     problem: Problem, candidate: Floats, solve: Callable[[Program], Floats | None] | None = None
@@ -26,13 +29,37 @@ def verified(
     x = np.where(program.integer, np.rint(x), x) + 0.0  # Adding zero turns -0.0 into 0.0.
     if problem.maxima:
         x = problem.completed(x)
-    if np.isfinite(x).all() and is_feasible(problem, x):
-        return x
+    if np.isfinite(x).all():
+        whole = np.rint(x) + 0.0
+        tidy = np.where(np.abs(x - whole) < DUST, whole, x)
+        if is_feasible(problem, tidy):
+            return tidy
+        if (tidy != x).any() and is_feasible(problem, x):
+            return x
     inside = (x >= program.lower - 1e-6) & (x <= program.upper + 1e-6) & np.isfinite(x)
     if solve is None or program.integer.all() or not inside[program.integer].all():
         return None
     resolved = solve(_continuous_part(program, x))
     return None if resolved is None else verified(problem, resolved)
+
+
+def leans(program: Program, x: Floats) -> bool:
+    """Whether a plan gains from the tolerance, as a solver's may: 1679.999996 for a true optimum of 1680."""
+    activity = program.matrix @ x
+    excesses = (
+        program.row_lower - activity,
+        activity - program.row_upper,
+        program.lower - x,
+        x - program.upper,
+    )
+    return not program.integer.all() and any(excess.max(initial=0.0) > LEANING for excess in excesses)
+
+
+def straightened(problem: Problem, x: Floats, solve: Callable[[Program], Floats | None]) -> Floats | None:
+    """The same decisions with the continuous part solved for, unless that leans too."""
+    resolved = solve(_continuous_part(problem.program, x))
+    values = None if resolved is None else verified(problem, resolved)
+    return None if values is None or leans(problem.program, values) else values
 
 
 def _continuous_part(program: Program, x: Floats) -> Program:

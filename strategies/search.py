@@ -18,7 +18,7 @@ from ..dsl.program import Program
 from .memory import Memory
 from .plan import Plan, improves
 from .registry import Registry, Stage, Strategy
-from .repair import verified
+from .repair import leans, straightened, verified
 from .session import Brief, Session
 from .watchers import Follower, Stopper
 from .workers import pickling
@@ -129,6 +129,7 @@ class Search:
         values = verified(self.problem, x, self._resolve if self.backend.continuous else None)
         if values is None:
             return None
+        values = self._exact(values)
         values.flags.writeable = False
         plan = Plan(values, self.problem.program.value(values), by or self.name)
         self._session.tallies[plan.by].plans += 1
@@ -251,6 +252,18 @@ class Search:
         seconds = min(given.get("seconds", math.inf), self.remaining())
         options = {**given.get("options", {}), **self._session.brief.options}
         return Settings(**{**usual, **given, "seconds": seconds, "options": options})
+
+    def _exact(self, x: Floats) -> Floats:
+        """A new best plan should owe nothing to the tolerance. Once that cannot be had quickly, it may."""
+        program, seconds = self.problem.program, min(self.remaining(), REPAIR_SECONDS)
+        wanted = improves(program.value(x), self._session.standing.best) and leans not in self.cache
+        if not (wanted and seconds and self.backend.continuous and leans(program, x)):
+            return x
+        settings = Settings(seconds, options=self._session.brief.options)
+        exact = straightened(self.problem, x, lambda part: self.backend.solve(part, settings).x)
+        if exact is None:
+            self.cache[leans] = True
+        return x if exact is None else exact
 
     def _resolve(self, program: Program) -> Floats | None:
         settings = Settings(max(self.remaining(), REPAIR_SECONDS), options=self._session.brief.options)

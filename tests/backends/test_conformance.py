@@ -158,6 +158,28 @@ def test_enough_stops_a_long_search_that_has_a_plan(backend):
     assert time.monotonic() - began < 30
 
 
+@pytest.mark.parametrize("name", ["highs", "cvxpy"])
+def test_highs_reports_plans_as_it_runs_and_stops_on_request(name):
+    class Impatient:
+        def __init__(self):
+            self.plans = []
+            self.found = self.plans.append
+
+        def proved(self, bound):
+            assert bound <= -500 + 1e-3
+
+        def suggestion(self):
+            return None
+
+        def wants_stop(self):
+            return bool(self.plans)
+
+    case, watcher = market_split(slack=True), Impatient()
+    outcome = get_backend(name).solve(case, Settings(watcher=watcher))
+    assert outcome.stop == "limit" and satisfies(case, watcher.plans[0])
+    assert outcome.objective == pytest.approx(case.value(watcher.plans[-1]))
+
+
 def test_a_start_is_not_lost(backend):
     rng = np.random.default_rng(2)
     weights, hidden = rng.integers(0, 100, (7, 60)), rng.integers(0, 2, 60).astype(float)

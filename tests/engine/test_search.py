@@ -45,6 +45,13 @@ def test_the_continuous_part_of_an_offer_is_solved_for():
     assert alone(problem).offer(setups).cost == pytest.approx(1355)
 
 
+def test_a_plan_owes_nothing_to_the_tolerance():
+    text = "model m var on binary var x >= 0 minimize c: 1000 * x + on constraint need: x >= 2 - on"
+    problem = lotsmith.parse(text).build()
+    for noise in (5e-7, 1e-12):
+        assert alone(problem).offer([1, 1 - noise]).cost == 1001
+
+
 def test_overlapping_tasks_are_put_right_in_their_order():
     text = """model m set J = 1..3 task op[j in J] lasts j
               minimize span: max(end(op[j]) for j in J) constraint one: no_overlap(op[j] for j in J)"""
