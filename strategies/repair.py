@@ -45,6 +45,10 @@ def verified(
 
 def leans(program: Program, x: Floats) -> bool:
     """Whether a plan gains from the tolerance, as a solver's may: 1679.999996 for a true optimum of 1680."""
+    if program.integer.all():
+        return False
+    if program.no_overlaps is not None:
+        program = _continuous_part(program, x)
     activity = program.matrix @ x
     excesses = (
         program.row_lower - activity,
@@ -52,7 +56,7 @@ def leans(program: Program, x: Floats) -> bool:
         program.lower - x,
         x - program.upper,
     )
-    return not program.integer.all() and any(excess.max(initial=0.0) > LEANING for excess in excesses)
+    return any(excess.max(initial=0.0) > LEANING for excess in excesses)
 
 
 def straightened(problem: Problem, x: Floats, solve: Callable[[Program], Floats | None]) -> Floats | None:

@@ -52,6 +52,12 @@ def test_a_plan_owes_nothing_to_the_tolerance():
         assert alone(problem).offer([1, 1 - noise]).cost == 1001
 
 
+def test_tasks_do_not_overlap_by_the_tolerance():
+    text = """model m set J = 1..2 task op[j in J] lasts j
+              minimize span: max(end(op[j]) for j in J) constraint one: no_overlap(op[j] for j in J)"""
+    assert alone(lotsmith.parse(text).build()).offer([0, 1 - 8e-7, 0]).cost == 3
+
+
 def test_overlapping_tasks_are_put_right_in_their_order():
     text = """model m set J = 1..3 task op[j in J] lasts j
               minimize span: max(end(op[j]) for j in J) constraint one: no_overlap(op[j] for j in J)"""
