@@ -16,7 +16,21 @@ from .names import Key, Names, fold, is_note
 ACROSS = -1  # Stands for the column of a subscript whose labels are the headings.
 _TITLE_ROWS = 50
 # Headings that mark a long table with columns of its own naming, which must not pass for a wide one.
-_NOT_LABELS = ("", "date", "week", "month", "qty", "quantity", "note", "notes", "comment", "description")
+_NOT_LABELS = (
+    "",
+    "date",
+    "week",
+    "month",
+    "qty",
+    "quantity",
+    "note",
+    "notes",
+    "comment",
+    "comments",
+    "remark",
+    "remarks",
+    "description",
+)
 _NOTE_HELP = "to keep a column, sheet or file of notes, begin its name with #"
 
 
@@ -143,7 +157,7 @@ class _Table:
         self.parameters: dict[int, Input] = {}
         self.others: list[int] = []
         for at, text in enumerate(self.headings):
-            if is_note(text) or (not text and self.first_value(at) is None):
+            if is_note(text) or (not text and (self.first_value(at) is None or self.numbers_rows(at))):
                 continue
             if key := names.key(text):
                 self.keys[at] = key
@@ -250,6 +264,17 @@ class _Table:
     def first_value(self, at: int) -> int | None:
         column = self.grid.columns[at]
         return next((row for row in self.rows if column[row] and text_of(column[row])), None)
+
+    def numbers_rows(self, at: int) -> bool:
+        """Whether this is the index that pandas writes before a table whose other columns are all named."""
+        if at or not all(map(self.names.knows, self.headings[1:])):
+            return False
+        parameters = filter(None, map(self.names.parameter, self.headings))
+        sets = {key.axis for key in map(self.names.key, self.headings) if key}
+        if not sets or any(set(each.axes) - sets for each in parameters):
+            return False  # The numbers might be labels.
+        column = self.grid.columns[0]
+        return all(text_of(column[row]) == str(count) for count, row in enumerate(self.rows[:_TITLE_ROWS]))
 
     def unknown(self, at: int) -> DataError:
         text = self.headings[at]

@@ -12,6 +12,7 @@ from ..arrays import Ints
 from ..errors import DataError
 from ..index import Axis, Index, Label
 from ..inputs import Input
+from .counted import in_counted_order
 from .dates import moment, time_orders
 from .entry import Entry
 from .labels import Unfit, are_tidy, as_label, describe, identity, in_case_of
@@ -36,6 +37,8 @@ def gathered_axis(wanted: Input, entries: Sequence[Entry], inputs: Mapping[str, 
         return Axis(wanted.name, tuple(_in_natural_order(labels, from_tables)))
     if from_tables:
         _refuse_odd_period(wanted, labels, mentions)
+        if moment(str(labels[0])) is None:
+            labels = in_counted_order(labels)
     labels, *others = time_orders(labels)
     if not others and _opens_mid_year(labels) and mentions[0].first_run() < len(labels):
         others = time_orders(labels[::-1])  # The first item may simply have no data for the first months.
