@@ -66,9 +66,9 @@ class Resolver:
                 np.where(branched, np.ceil(values), low),
             )
             children = []
-            for ends in ((low, below), (above, high)):
-                lower[columns], upper[columns] = ends
-                children.append((self.solve(search, lower, upper), *ends))
+            for least, most in ((low, below), (above, high)):
+                lower[columns], upper[columns] = least, most
+                children.append((self.solve(search, lower, upper), least, most))
             stack += sorted(children, key=lambda child: -cost_of(child[0]))
             nodes -= 2
         return best if exact else replace(best, stop="limit", bound=root.bound)

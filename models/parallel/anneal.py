@@ -24,10 +24,10 @@ def anneal_lots(search: Search) -> None:
         return
     seconds = search.remaining() * (SHARE if search.later_stages else 1)
 
-    def everywhere(stage: Search) -> None:
+    def _everywhere(stage: Search) -> None:
         stage.parallel(lambda worker, _: _rounds(worker, plant))
 
-    search.run(everywhere, seconds, search.iterations)
+    search.run(_everywhere, seconds, search.iterations)
 
 
 def _rounds(search: Search, plant: Plant) -> None:

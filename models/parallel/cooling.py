@@ -75,7 +75,7 @@ class Cooling:
                 flow.close(self.net, lot)
 
     def _pace(self, moves: float, share: float) -> Iterator[float]:
-        """The progress from 0 to 1 at each batch: by moves, unless they would not fit in a share of the time."""
+        """Each batch's progress from 0 to 1: by moves, unless they would not fit in a share of the time."""
         search, done = self.search, 0
         at_first = search.remaining()
         while not search.done():
@@ -93,7 +93,7 @@ class Cooling:
         return _routes(self.plant, self.choice.chosen, toll)
 
     def _lots(self) -> Ints:
-        return self.net.lots[: self.net.count[flow.OPEN]].copy()
+        return self.net.lots[: self.net.counts[flow.OPEN]].copy()
 
     def _lot_cost(self) -> float:
         """The setup, its time at the going price, and a period's holding, for the mean open lot."""
@@ -102,7 +102,9 @@ class Cooling:
             return float(plant.setup_cost.mean())
         price = np.abs(net.state[net.potential + net.head[2 * lots + 1]])
         holding = np.minimum(plant.holding_cost, plant.backlog_cost) * plant.demand.mean(axis=1)
-        return float((net.setup_cost[lots] + net.setup_time[lots] * price).mean() + holding.mean())
+        cost = (net.setup_cost[lots] + net.setup_time[lots] * price).mean() + holding.mean()
+        # Where lots cost nothing, the tolls must still be felt.
+        return float(max(cost, 1e-3 * (plant.backlog_cost * plant.demand.mean(axis=1)).mean()))
 
     def _offer(self) -> None:
         net, problem, lots = self.net, self.search.problem, self._lots()

@@ -11,17 +11,18 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...dsl.arrays import Floats, Ints
 from ...strategies.kernels import inlined, lean_kernel
 from .plant import Plant
 
 VALUE = 0  # In `state`: the cost of the setups and the flow, less the imbalances priced at their potentials.
-SAVED, PENDING, TOGGLED, OPEN, VISIT = range(5)  # In `count`.
+SAVED, PENDING, TOGGLED, OPEN, VISIT = range(5)  # In `counts`.
 
 
 class Network(NamedTuple):
-    """Arc k is edge 2k, and its reverse 2k + 1. The first arcs are the lots, and the last node is the root."""
+    """Arc k is edge 2k, and its reverse 2k + 1. The first arcs are the lots; the last node is the root."""
 
     head: Ints
     cost: Floats
@@ -37,7 +38,7 @@ class Network(NamedTuple):
     potential: int
     excess: int
     tiny: float
-    count: Ints
+    counts: Ints
     saved: Ints  # The journal of the change under way.
     before: Floats  # NaN for what the change has left alone.
     toggled: Ints
@@ -56,7 +57,7 @@ def network(plant: Plant) -> Network:
     needs = np.arange(plant.demand.size).reshape(items, periods)
     times = needs.size + np.arange(plant.capacity.size).reshape(-1, periods)
     root = needs.size + times.size
-    arcs = [
+    arcs: list[tuple[ArrayLike, ArrayLike, ArrayLike]] = [
         (times[plant.machine], needs[plant.item], plant.unit_cost[:, None]),
         (needs[:, :-1], needs[:, 1:], plant.holding_cost[:, None]),
         (needs[:, 1:], needs[:, :-1], plant.backlog_cost[:, None]),
@@ -87,7 +88,7 @@ def network(plant: Plant) -> Network:
         potential=1 + edges,
         excess=1 + edges + nodes,
         tiny=1e-11 * float(plant.demand.max()),
-        count=whole(5),
+        counts=whole(5),
         saved=whole(len(state)),
         before=np.full(len(state), np.nan),
         toggled=whole(nodes),
@@ -132,15 +133,15 @@ def toggle(net: Network, lot: int) -> None:
     _add(net, net.excess + machine, -time)
     _add(net, VALUE, sign * net.setup_cost[lot] + net.state[net.potential + machine] * time)
     _relist(net, lot)
-    _append(net.toggled, net.count, TOGGLED, lot)
-    _append(net.pending, net.count, PENDING, machine)
-    _append(net.pending, net.count, PENDING, net.head[edge])
+    _append(net.toggled, net.counts, TOGGLED, lot)
+    _append(net.pending, net.counts, PENDING, machine)
+    _append(net.pending, net.counts, PENDING, net.head[edge])
 
 
 @inlined
 def mend(net: Network, limit: float) -> bool:
     """Balance every node by shortest paths. False as soon as the value is sure to pass `limit`."""
-    for k in range(net.count[PENDING]):
+    for k in range(net.counts[PENDING]):
         node = net.pending[k]
         while abs(net.state[net.excess + node]) > net.tiny:
             if not _augment(net, node, limit):
@@ -150,16 +151,16 @@ def mend(net: Network, limit: float) -> bool:
 
 @inlined
 def keep(net: Network) -> None:
-    for k in range(net.count[SAVED]):
+    for k in range(net.counts[SAVED]):
         net.before[net.saved[k]] = np.nan
-    net.count[SAVED] = net.count[PENDING] = net.count[TOGGLED] = 0
+    net.counts[SAVED] = net.counts[PENDING] = net.counts[TOGGLED] = 0
 
 
 @inlined
 def undo(net: Network) -> None:
-    for k in range(net.count[SAVED]):
+    for k in range(net.counts[SAVED]):
         net.state[net.saved[k]] = net.before[net.saved[k]]
-    for k in range(net.count[TOGGLED]):
+    for k in range(net.counts[TOGGLED]):
         _relist(net, net.toggled[k])
     keep(net)
 
@@ -170,7 +171,7 @@ def _begin(net: Network) -> None:
         tail = net.head[edge ^ 1]
         net.after[edge], net.first[tail] = net.first[tail], edge
     for node in range(len(net.first) - 1):
-        _append(net.pending, net.count, PENDING, node)
+        _append(net.pending, net.counts, PENDING, node)
     mend(net, np.inf)
     keep(net)
 
@@ -183,8 +184,8 @@ def _augment(net: Network, source: int, limit: float) -> bool:
     sign = 1.0 - 2.0 * back
     amount = sign * state[net.excess + source]
     reach = (limit - state[VALUE]) / amount
-    net.count[VISIT] += 1
-    visit = net.count[VISIT]
+    net.counts[VISIT] += 1
+    visit = net.counts[VISIT]
     net.visited[source], net.distance[source] = visit, 0.0
     node, length, size, done = source, 0.0, 0, 0
     while node != root and sign * state[net.excess + node] >= -net.tiny:
@@ -242,7 +243,7 @@ def _push(net: Network, edge: int, amount: float) -> None:
 def _add(net: Network, place: int, amount: float) -> None:
     if np.isnan(net.before[place]):
         net.before[place] = net.state[place]
-        _append(net.saved, net.count, SAVED, place)
+        _append(net.saved, net.counts, SAVED, place)
     net.state[place] += amount
 
 
@@ -267,11 +268,11 @@ def _relist(net: Network, lot: int) -> None:
                 previous = net.after[previous]
             net.after[previous] = net.after[edge]
     if net.slot[lot] < 0:
-        net.slot[lot] = net.count[OPEN]
-        _append(net.lots, net.count, OPEN, lot)
+        net.slot[lot] = net.counts[OPEN]
+        _append(net.lots, net.counts, OPEN, lot)
     else:
-        net.count[OPEN] -= 1
-        last = net.lots[net.count[OPEN]]
+        net.counts[OPEN] -= 1
+        last = net.lots[net.counts[OPEN]]
         net.lots[net.slot[lot]], net.slot[last] = last, net.slot[lot]
         net.slot[lot] = -1
 

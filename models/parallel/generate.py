@@ -1,4 +1,4 @@
-"""Leite and Fiorotto's instances: a single-machine instance, on as many identical machines as it has items."""
+"""Leite and Fiorotto's instances: a single-machine instance, on one identical machine for each item."""
 
 from __future__ import annotations
 

@@ -34,12 +34,12 @@ class Routes(NamedTuple):
 
 @lean_kernel
 def sweep(net: Network, routes: Routes, moves: int, heat: float, seed: int) -> None:
-    """Try moves at one temperature. The most that a move may cost is drawn first, so that `mend` can give up."""
+    """Try moves at one temperature. What a move may cost is drawn first, so that `mend` can give up."""
     np.random.seed(seed)
     for _ in range(moves):
         limit = net.state[VALUE] - heat * np.log(1.0 - np.random.random())
         if _propose(net, routes):
-            for k in range(net.count[TOGGLED]):
+            for k in range(net.counts[TOGGLED]):
                 toll = routes.toll[net.toggled[k] // routes.periods]
                 limit += toll if net.slot[net.toggled[k]] < 0 else -toll
             if mend(net, limit):
@@ -52,10 +52,10 @@ def sweep(net: Network, routes: Routes, moves: int, heat: float, seed: int) -> N
 def _propose(net: Network, routes: Routes) -> bool:
     """Toggle the lots of a random move; false if it came to nothing."""
     periods, hole, left = routes.periods, -1, -1
-    if not net.count[OPEN] or np.random.random() < ADD:
+    if not net.counts[OPEN] or np.random.random() < ADD:
         item, period = _below(len(routes.starts) - 1), _below(periods)
     else:
-        hole = net.lots[_below(net.count[OPEN])]
+        hole = net.lots[_below(net.counts[OPEN])]
         toggle(net, hole)
         if np.random.random() < DROP:
             return True
@@ -134,7 +134,7 @@ def _is_new(net: Network, lot: int) -> bool:
 
 @inlined
 def _was_toggled(net: Network, lot: int) -> bool:
-    for k in range(net.count[TOGGLED]):  # noqa: SIM110 (numba compiles no generator here)
+    for k in range(net.counts[TOGGLED]):  # noqa: SIM110 (numba compiles no generator here)
         if net.toggled[k] == lot:
             return True
     return False

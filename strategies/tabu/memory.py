@@ -13,7 +13,6 @@ from .walk import Restraint
 # Iterations, as shares of the number of searched columns.
 INTENSIFY_AFTER, DIVERSIFY_AFTER, PHASE = 0.8, 0.6, 0.2
 USUALLY = 0.7
-TENURE = 1.0
 GOLDEN = (math.sqrt(5) - 1) / 2  # Its multiples spread evenly over the unit interval.
 WEIGHT = 2.0  # Of the penalty for a value that a column has always had, in mean steps of the cost.
 
@@ -72,4 +71,4 @@ class Memories:
     def _usual_tenure(self) -> int:
         """About the root of the size. It varies, without chance, so that the search falls into no cycle."""
         share = 0.5 + (self.offset + self.iteration * GOLDEN) % 1
-        return math.ceil(TENURE * math.sqrt(len(self.lower)) * share)
+        return math.ceil(math.sqrt(len(self.lower)) * share)

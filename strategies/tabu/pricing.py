@@ -30,7 +30,8 @@ class Pricer:
     """The program keeps only the rows that need it.
 
     Rows of searched columns alone are checked apart, and a row in which a binary switches one quantity
-    becomes that quantity's bound. So column bounds are linear in `y`: `lower + y @ lifts`, `upper + y @ opens`.
+    becomes that quantity's bound. So column bounds are linear in `y`:
+    `lower + y @ lifts`, `upper + y @ opens`.
     """
 
     def __init__(self, search: Search, program: Program, columns: Ints) -> None:

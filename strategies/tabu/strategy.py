@@ -38,7 +38,9 @@ def tabu(
     rebuild: bool = False,
 ) -> None:
     """Tabu search over the binaries, each move priced by a warm linear re-solve."""
-    kinds = _kinds(moves)
+    kinds, sets = _kinds(moves), _listed(over)
+    if not all(isinstance(name, str) for name in sets or ()):
+        raise UsageError("`over` of `tabu` takes single sets, not products", help="as in `over=Machines`")
     for name, value in (("tenure", tenure), ("candidates", candidates)):
         if isinstance(value, int) and value < 1:
             raise UsageError(f"`{name}` of `tabu` must be at least 1, not {value}")
@@ -54,7 +56,7 @@ def tabu(
     # An agent keeps what it has learnt of the moves, unless other binaries are held at new values.
     chooser = search.state.get(Chooser)
     if chooser is None or vars is not None:
-        neighbourhood = Neighbourhood(formulation.problem, columns, kinds, _listed(over))
+        neighbourhood = Neighbourhood(formulation.problem, columns, kinds, sets)
         limit = None if candidates == "all" else candidates
         chooser = search.state[Chooser] = Chooser(Pricer(search, program, columns), neighbourhood, limit)
     point = chooser.pricer.price(search, np.rint(start[columns]))

@@ -65,7 +65,7 @@ class Chooser:
         return best
 
     def _promise(self, moves: Moves, floors: Floats) -> Floats:
-        """A guess at each move's cost, for when only some are priced: between its floor and its last price."""
+        """For when only some moves are priced: a guess between each one's floor and its last price."""
         if not self.candidates or not len(moves):
             return floors
         keys = zip(moves.down.tolist(), moves.up.tolist(), strict=True)

@@ -3,6 +3,7 @@ import pytest
 from scipy.sparse.csgraph import connected_components
 
 import lotsmith
+from support.parallel import searched
 from support.shared import shared_file
 
 
@@ -47,8 +48,8 @@ def test_dedicated_machines_have_the_printed_utilisation():
     figures = []
     for number in range(51, 56):
         file = shared_file(f"data/trigeiro/G{number}.DAT")
-        problem = lotsmith.load("parallel").build(lotsmith.generate("parallel", file=file, links="dedicated"))
-        figures.append(problem.solve(strategy="direct", workers=1).expressions["utilisation"])
+        search = searched("parallel", lotsmith.generate("parallel", file=file, links="dedicated"), "direct")
+        figures.append(search.problem.expressions["utilisation"].matrix @ search.best.x)
     assert np.mean(figures) == pytest.approx(94.1, abs=0.06)
 
 

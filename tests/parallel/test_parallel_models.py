@@ -4,11 +4,11 @@ import pytest
 
 import lotsmith
 from lotsmith.models import catalog
-from support.parallel import chain_links, cost_of_setups, plant, subsets, total_links
+from support.parallel import chain_links, cost_of_setups, optimum, plant, subsets, total_links
 
 
 def solved(model, *data):
-    result = lotsmith.load(model).build(*data).solve(strategy="direct", workers=1, gap=0)
+    result = lotsmith.load(model).build(*data).solve(workers=1)
     assert result.status == "optimal"
     return result
 
@@ -21,30 +21,29 @@ def test_parallel_and_budget_equal_brute_force():
         return min(cost for lots, cost in costs.items() if allowed({(i + 1, j + 1) for i, j, _ in lots}))
 
     for links in ([(1, 1), (2, 2)], [(2, 1), (1, 2), (1, 1)], [(1, 1), (1, 2), (2, 1), (2, 2)], [(2, 1)]):
-        assert solved("parallel", data, {"Links": links}).objective == pytest.approx(
-            least(set(links).issuperset)
-        )
+        assert optimum("parallel", data | {"Links": links}) == pytest.approx(least(set(links).issuperset))
     prices = [[1, 2], [3, 1.5]]
     for budget in (0, 2, 4.5):
         expected = least(lambda used, budget=budget: sum(prices[i - 1][j - 1] for i, j in used) <= budget)
-        found = solved("parallel_budget", data, {"link_cost": prices, "link_budget": budget})
-        assert found.objective == pytest.approx(expected)
+        found = optimum("parallel_budget", data | {"link_cost": prices, "link_budget": budget})
+        assert found == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("seed", [0, 2])
 def test_the_best_chain_is_the_best_of_all_chains_and_the_optima_are_ordered(seed):
     data = plant(seed)
     chains = [
-        solved("parallel", data, {"Links": chain_links(order)}) for order in itertools.permutations(range(3))
+        optimum("parallel", data | {"Links": chain_links(order)})
+        for order in itertools.permutations(range(3))
     ]
-    best_chain = solved("parallel_chain", data).objective
-    assert best_chain == pytest.approx(min(chain.objective for chain in chains))
+    best_chain = optimum("parallel_chain", data)
+    assert best_chain == pytest.approx(min(chains))
     costs = [
-        solved("parallel", data, {"Links": total_links(data)}).objective,
-        solved("parallel_budget", data, {"link_budget": 6}).objective,
+        optimum("parallel", data | {"Links": total_links(data)}),
+        optimum("parallel_budget", data | {"link_budget": 6}),
         best_chain,
-        chains[0].objective,
-        solved("parallel", data, {"Links": [[1, 1], [2, 2], [3, 3]]}).objective,
+        chains[0],
+        optimum("parallel", data | {"Links": [[1, 1], [2, 2], [3, 3]]}),
     ]
     assert all(less <= more + 1e-6 for less, more in itertools.pairwise(costs))
     assert costs[0] < costs[-1] - 1
@@ -64,7 +63,7 @@ def test_utilisation_counts_setups_and_figures_are_needed_only_for_links():
         "holding_cost": 1,
         "backlog_cost": 9,
     }
-    assert solved("parallel", data).expressions["utilisation"] == pytest.approx(25)
+    assert solved("parallel", data)["utilisation"] == pytest.approx(25)
 
 
 def test_a_chain_needs_as_many_items_as_machines():

@@ -1,9 +1,31 @@
-"""Tiny parallel-machine plants, and their costs by means that share nothing with the models."""
+"""Tiny parallel-machine plants, their costs by means that share nothing with the models, and searches."""
 
 import itertools
 
 import numpy as np
 from scipy.optimize import linprog
+
+import lotsmith
+from lotsmith.backends.registry import get_backend
+from lotsmith.models import catalog
+from lotsmith.strategies.search import Search
+
+
+def searched(model, data, strategy=None, seed=0, solver="highs"):
+    """A search in this process, after it has run the strategy. `model` is a model or a shipped name."""
+    problem = (lotsmith.load(model) if isinstance(model, str) else model).build(data)._compiled
+    search = Search.alone(problem, get_backend(solver), 600, seed, gap=0, shipped=catalog.strategies())
+    search.notes = []
+    search._session.note = lambda text, *_: search.notes.append(text)
+    if strategy:
+        search.run(strategy)
+    return search
+
+
+def optimum(model, data):
+    search = searched(model, data, "direct")
+    assert search.done()
+    return search.best.cost
 
 
 def plant(seed, items=3, machines=3, periods=3, identical=False):
@@ -40,7 +62,7 @@ def chain_links(order):
 
 
 def cost_of_setups(data, lots):
-    """Each lot (item, machine, period, from 0) is split by the period that it serves. The rest is never made."""
+    """Each lot (item, machine, period, from 0) is split by the period it serves. The rest is never made."""
     periods, demand = data["Periods"], np.array(data["demand"], dtype=float)
     time = np.array(data["capacity"], dtype=float)
     for i, j, t in lots:
