@@ -1,0 +1,20 @@
+# 24 items on 24 machines of capacity 100, under each kind of flexibility. See docs/benchmarks/parallel.md.
+title: Parallel machines, 24 items
+time_limit: 60
+workers: 1
+strategies: [default, direct]
+groups:
+  given chain:
+    models: parallel
+    data: {generate: parallel, with: {file: ../../shared/data/trigeiro/G56.DAT, links: chain}, label: "{file}"}
+  best chain:
+    models: parallel_chain
+    data: {generate: parallel, with: {file: ../../shared/data/trigeiro/G56.DAT, links: none}, label: "{file}"}
+    strategies: default
+  budget:
+    models: parallel_budget
+    data: {generate: parallel, with: {file: ../../shared/data/trigeiro/G56.DAT, budget: 48}, label: "{file}"}
+    time_limit: 120
+  total:
+    models: parallel
+    data: {generate: parallel, with: {file: ../../shared/data/trigeiro/G56.DAT, links: total}, label: "{file}"}
