@@ -17,19 +17,8 @@ ACROSS = -1  # Stands for the column of a subscript whose labels are the heading
 _TITLE_ROWS = 50
 # Headings that mark a long table with columns of its own naming, which must not pass for a wide one.
 _NOT_LABELS = (
-    "",
-    "date",
-    "week",
-    "month",
-    "qty",
-    "quantity",
-    "note",
-    "notes",
-    "comment",
-    "comments",
-    "remark",
-    "remarks",
-    "description",
+    *("", "date", "week", "month", "qty", "quantity"),
+    *("note", "notes", "comment", "comments", "remark", "remarks", "description"),
 )
 _NOTE_HELP = "to keep a column, sheet or file of notes, begin its name with #"
 

@@ -155,6 +155,30 @@ def test_periods_are_put_in_their_true_order(tmp_path, written, options, order):
 
 
 @pytest.mark.parametrize(
+    ("written", "order"),
+    [
+        ("W1|W10|W2", "W1|W2|W10"),
+        ("Week 2|Week 3|Week 1", "Week 1|Week 2|Week 3"),
+        ("Wed|Mon|Tue", "Mon|Tue|Wed"),
+        ("W51|W52|W1", "W51|W52|W1"),
+        ("Sat|Sun|Mon", "Sat|Sun|Mon"),
+        ("Sun|Mon|Tue|Wed|Thu|Fri|Sat", "Sun|Mon|Tue|Wed|Thu|Fri|Sat"),
+        ("night 2|day 1", "night 2|day 1"),
+    ],
+)
+def test_counted_periods_do_not_take_their_order_from_the_rows(tmp_path, written, order):
+    text = "Periods,capacity\n" + "".join(f"{period},1\n" for period in written.split("|"))
+    assert bind(PLANT, {"Items": 1}, folder(tmp_path, capacity=text))["Periods"] == order.split("|")
+
+
+def test_the_index_that_pandas_writes_is_passed_over_unless_it_may_hold_labels(tmp_path):
+    found = bind(PLANT, folder(tmp_path, demand=",Items,Periods,demand\n0,a,1,5\n1,a,2,6\n"))
+    assert found["demand"] == {("a", 1): 5, ("a", 2): 6}
+    with pytest.raises(DataError, match="no heading"):
+        bind(PLANT, folder(tmp_path, demand=",Periods,demand\n0,1,5\n1,2,6\n"))
+
+
+@pytest.mark.parametrize(
     ("cells", "options", "numbers"),
     [
         ("1,234|2.5", {}, [1234, 2.5]),
