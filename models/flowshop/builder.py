@@ -56,7 +56,8 @@ def _trimmed(line: Line, order: Ints, lots: Floats, opening: Floats, capacity: F
             fits = length
         else:
             too_long = length
-    return np.minimum(lots, fits / pace)
+    kept: Floats = np.minimum(lots, fits / pace)
+    return kept
 
 
 def _overload(line: Line, orders: Ints, lots: Floats, opening: Floats, capacity: Floats) -> Floats:

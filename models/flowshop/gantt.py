@@ -18,10 +18,8 @@ def views(problem: Problem, x: Floats) -> list[View]:
         layout = find_layout(problem, "the Gantt chart")
     except Misfit:
         return []
-    if not problem.program.integer[
-        layout.columns["change"]
-    ].all():  # Fractions of a sequence cannot be drawn.
-        return []
+    if not problem.program.integer[layout.columns["change"]].all():
+        return []  # Fractions of a sequence cannot be drawn.
     _, names, lanes, periods = ([*map(str, axis.labels)] for axis in problem.variables["make"].index.axes)
     line, (items, sizes) = layout.line, layout.schedule(x)
     finish = x[layout.columns["finish"]].transpose(2, 0, 1)
@@ -40,5 +38,6 @@ def views(problem: Problem, x: Floats) -> list[View]:
             bars.append(Bar(lane, begin, begin + float(setups[at]), names[item], text, setup=True))
         if sizes[at] > 1e-6:
             end, work = float(opens[period] + finish[at]), float(sizes[at] * line.unit_time[item, machine])
-            bars.append(Bar(lane, end - work, end, names[item], f"{names[item]}: {figure(sizes[at])}"))
+            text = f"{names[item]}: {figure(float(sizes[at]))}"
+            bars.append(Bar(lane, end - work, end, names[item], text))
     return [Timeline("The line", lanes, bars, list(zip(opens.tolist(), periods, strict=True)))]

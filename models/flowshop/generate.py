@@ -23,7 +23,7 @@ def generate(
     items: the number of items
     machines: the number of machines in the line
     periods: the number of periods
-    capacity_share: of the time that a period takes with every figure at its largest; the paper has 0.6, 0.7 and 0.8
+    capacity_share: of a period's length with every figure at its largest; the paper has 0.6, 0.7 and 0.8
     """
     if min(items, machines, periods) < 1 or items**3 * machines * periods > MOST_CHANGES:
         raise UsageError(

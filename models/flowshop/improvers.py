@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ...dsl.arrays import Floats, Ints
-from ...strategies.kernels import inlined, lean_kernel
-from .line import EMPTY, Line
+from ...strategies.kernels import inner_kernel, lean_kernel
+from .line import EMPTY, Line, any_int
 from .moves import uniform
 from .solution import DUST, any_lot, evaluate, lots_in, shift, slot_of, transfer
 
@@ -19,9 +19,8 @@ IMPROVERS = (
     "postpone_surplus",  # Make what a lot puts into stock one period later.
     "exchange_stock",  # Postpone one item's surplus, and advance part of another's lot in its place.
 )
-SWAP_LOTS, SHIFT_LOT, CARRY_SETUP, ADVANCE_LOT, ADVANCE_PART, POSTPONE_SURPLUS, EXCHANGE_STOCK, NONE = range(
-    8
-)
+SWAP_LOTS, SHIFT_LOT, CARRY_SETUP, ADVANCE_LOT, ADVANCE_PART, POSTPONE_SURPLUS, EXCHANGE_STOCK = range(7)
+NONE = 7  # Only evaluates.
 
 NEIGHBOURS = 10
 
@@ -34,7 +33,7 @@ def improve(
 
     All agents share this entry, because each entry from Python takes the compiler half a second.
     """
-    periods, evaluations, postponed = len(lots), 1, np.int64(EMPTY)
+    periods, evaluations, postponed = len(lots), 1, any_int(EMPTY)
     period = int(uniform(stream) * (periods - (agent > SHIFT_LOT)))
     if agent <= SHIFT_LOT:
         evaluations = _best_neighbour(line, orders, lots, stream, finish, period, agent == SWAP_LOTS)
@@ -58,7 +57,7 @@ def improve(
     return overload, cost, evaluations
 
 
-@inlined
+@inner_kernel
 def _best_neighbour(
     line: Line, orders: Ints, lots: Floats, stream: Ints, finish: Floats, period: int, swap: bool
 ) -> int:
@@ -67,7 +66,7 @@ def _best_neighbour(
         return 1
     tries = count * (count - 1) // 2
     tries = tries if tries < NEIGHBOURS else NEIGHBOURS
-    least, cheapest, best_from, best_to = np.inf, np.inf, np.int64(0), np.int64(0)
+    least, cheapest, best_from, best_to = np.inf, np.inf, any_int(0), any_int(0)
     for _ in range(tries):
         source = int(uniform(stream) * count)
         target = (source + 1 + int(uniform(stream) * (count - 1))) % count
@@ -80,7 +79,7 @@ def _best_neighbour(
     return tries
 
 
-@inlined
+@inner_kernel
 def _reorder(orders: Ints, period: int, source: int, target: int, swap: bool) -> None:
     if swap:
         orders[period, source], orders[period, target] = orders[period, target], orders[period, source]
@@ -88,19 +87,19 @@ def _reorder(orders: Ints, period: int, source: int, target: int, swap: bool) ->
         shift(orders, period, source, target)
 
 
-@inlined
+@inner_kernel
 def _carry_setup(orders: Ints, lots: Floats, stream: Ints, period: int) -> None:
-    chosen, found = np.int64(EMPTY), 0
+    chosen, found = any_int(EMPTY), 0
     for item in range(lots.shape[1]):
         if lots[period, item] > 0 and lots[period + 1, item] > 0:
             found += 1
             chosen = item if uniform(stream) * found < 1 else chosen
     if found:
         shift(orders, period, slot_of(orders, period, chosen), lots_in(orders, period) - 1)
-        shift(orders, period + 1, slot_of(orders, period + 1, chosen), np.int64(0))
+        shift(orders, period + 1, slot_of(orders, period + 1, chosen), any_int(0))
 
 
-@inlined
+@inner_kernel
 def _room(line: Line, finish: Floats, period: int, item: int) -> float:
     """A unit more delays a machine by no more than its time on that machine and those before it."""
     least, delay = np.inf, 0.0
@@ -111,10 +110,10 @@ def _room(line: Line, finish: Floats, period: int, item: int) -> float:
     return least if least > DUST else 0.0
 
 
-@inlined
+@inner_kernel
 def _postpone(due: Floats, orders: Ints, lots: Floats, stream: Ints, period: int) -> int:
     """Gives the item, which is EMPTY if the period makes nothing for stock."""
-    chosen, amount, found = np.int64(EMPTY), 0.0, 0
+    chosen, amount, found = any_int(EMPTY), 0.0, 0
     for item in range(lots.shape[1]):
         stock = -due[item, period + 1]
         for earlier in range(period + 1):
@@ -126,4 +125,4 @@ def _postpone(due: Floats, orders: Ints, lots: Floats, stream: Ints, period: int
                 chosen, amount = item, surplus
     if found:
         transfer(orders, lots, stream, chosen, period, period + 1, amount)
-    return int(chosen)
+    return chosen

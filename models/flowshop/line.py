@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Callable, Mapping
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from ...dsl.arrays import Floats, Ints
 
 EMPTY = -1
+
+# numba compiles a kernel once more for each literal that it is called with, unless that is hidden in this.
+any_int = cast(Callable[[int], int], np.int64)
 
 
 class Line(NamedTuple):
@@ -63,7 +66,7 @@ def items_before(line: Line, items: Ints) -> Ints:
 def finish_times(setup: Floats, work: Floats) -> Floats:
     """When each lot leaves each machine at the earliest. The last two axes are slot and machine."""
     through = work.cumsum(axis=-1)
-    finish = setup - (through - work)
+    finish: Floats = setup - (through - work)
     for slot in range(work.shape[-2]):
         entry = finish[..., slot, :] + (finish[..., slot - 1, :] if slot else 0.0)
         finish[..., slot, :] = np.maximum.accumulate(entry, axis=-1) + through[..., slot, :]

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from ...dsl.arrays import Ints
-from ...strategies.kernels import inlined
+from ...strategies.kernels import inner_kernel
 from .sizing import NEXT_PERIOD
 
 REMOVE, INSERT, REPLACE, SWAP, RELABEL, REVERSE, SHIFT_BLOCK, SHIFT = range(8)
 
 
-@inlined
+@inner_kernel
 def uniform(stream: Ints) -> float:
     """A number between 0 and 1, from the xorshift generator whose state is `stream[0]`."""
     state = stream[0]
@@ -20,7 +20,7 @@ def uniform(stream: Ints) -> float:
     return float(((state >> 20) & (2**40 - 1)) + 0.5) / 2**40
 
 
-@inlined
+@inner_kernel
 def move(sequence: Ints, length: int, items: int, kind: int, stream: Ints) -> int:
     """Gives the new length, or -1 if the draw makes no move. Kinds past SHIFT are SHIFT."""
     if kind == INSERT:
@@ -66,7 +66,7 @@ def move(sequence: Ints, length: int, items: int, kind: int, stream: Ints) -> in
     return length
 
 
-@inlined
+@inner_kernel
 def _reverse(sequence: Ints, begin: int, end: int) -> None:
     for k in range((end - begin) // 2):
         sequence[begin + k], sequence[end - 1 - k] = sequence[end - 1 - k], sequence[begin + k]

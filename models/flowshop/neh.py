@@ -24,7 +24,7 @@ def flowshop_neh(search: Search, columns: Ints, x: Floats) -> Floats:
         carried = (
             known[change[-1, :, :, period - 1]].sum(axis=0).argmax() if period else layout.line.first_item
         )
-        chain = np.append(carried, _order(layout, x, period, int(carried)))
+        chain = np.append(carried, _order(layout, x, int(period), int(carried)))
         chain = np.pad(chain, (0, len(slots) + 1 - len(chain)), "edge")
         decided[change[..., period]] = 0.0
         decided[change[slots, chain[:-1], chain[1:], period]] = 1.0

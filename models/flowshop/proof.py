@@ -17,7 +17,7 @@ var starts[Items, Periods] integer >= 0 <= size(Items)
 constraint count_starts[j in Items, t in Periods]:
     starts[j, t] == sum(change[n, i, j, t] for n in Slots, i in Items where i != j)
 
-# A lot in the first slot of the item carried over costs nothing, so that slot comes first, and empty ones last.
+# A first slot that keeps the item carried over costs nothing, so it comes first, and empty slots last.
 constraint carried_first[t in Periods]:
     sum(change[1, j, j, t] - change[last(Slots), j, j, t] for j in Items) >= 0
 
@@ -45,7 +45,7 @@ def prove(search: Search, layout: Layout) -> None:
     def lift(x: Floats) -> Floats:
         return np.append(x, np.einsum("nijt,ij->jt", x[layout.columns["change"]], changed))
 
-    start = search.best and lift(search.best.x)
+    start = lift(search.best.x) if search.best else None
     if start is not None and not satisfies(program, start):
         start = None
     outcome = search.solve(program, start=start, watcher=search.watcher(lift))

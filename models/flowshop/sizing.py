@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...dsl.arrays import Floats, Ints
-from ...strategies.kernels import inlined, lean_kernel
-from .line import Line
+from ...strategies.kernels import inner_kernel, lean_kernel
+from .line import Line, any_int
 
 NEXT_PERIOD = -1  # A sequence lists the items changed to, with this mark between periods.
 
@@ -99,7 +99,6 @@ def size_lots(line: Line, ends: Ends, table: Table, penalty: float, cutoff: floa
 
     A result above `cutoff` is only a lower bound. An infinite penalty forbids overtime.
     """
-    periods = len(line.capacity)
     values, duals, row, inverse = table.values, table.duals, table.row, table.inverse
     free, cost = _start(line, ends, table, penalty)
     for _ in range(50 * free):
@@ -131,7 +130,7 @@ def size_lots(line: Line, ends: Ends, table: Table, penalty: float, cutoff: floa
     return np.inf
 
 
-@inlined
+@inner_kernel
 def _start(line: Line, ends: Ends, table: Table, penalty: float) -> tuple[int, float]:
     """Number the variables and put each at its cheaper bound. Gives how many are free, and the cost."""
     items, periods, machines = line.unit_cost.shape
@@ -170,12 +169,12 @@ def _start(line: Line, ends: Ends, table: Table, penalty: float) -> tuple[int, f
     return free, cost
 
 
-@inlined
+@inner_kernel
 def _worst_row(line: Line, ends: Ends, table: Table, free: int) -> float:
     """Put a violated row into `table.row`, in terms of the active ones. Gives its violation, or 0 if none."""
     periods, machines = line.capacity.shape
     lots, values, finish, row = table.lots, table.values, table.finish, table.row
-    low = high = late_period = late_machine = np.int64(-1)  # `values[low]` must rise, or `values[high]` fall.
+    low = high = late_period = late_machine = any_int(-1)  # `values[low]` must rise, or `values[high]` fall.
     worst, scale, overrun = ends.tolerance, 1.0, ends.tolerance
     for period in range(periods):
         if -values[period] > worst:
@@ -222,7 +221,7 @@ def _worst_row(line: Line, ends: Ends, table: Table, free: int) -> float:
     return overrun
 
 
-@inlined
+@inner_kernel
 def _add(inverse: Floats, row: Floats, free: int, plus: int, minus: int, factor: float) -> None:
     """Add `factor` times the difference of two values to the row. A fixed value adds nothing."""
     for variable in (plus, minus):

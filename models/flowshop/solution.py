@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-import numpy as np
-
 from ...dsl.arrays import Floats, Ints
-from ...strategies.kernels import inlined
-from .line import EMPTY, Line
+from ...strategies.kernels import inner_kernel
+from .line import EMPTY, Line, any_int
 from .moves import uniform
 
 DUST = 1e-9
@@ -19,7 +17,7 @@ class Solution(NamedTuple):
     lots: Floats  # Period, item.
 
 
-@inlined
+@inner_kernel
 def evaluate(line: Line, orders: Ints, lots: Floats, finish: Floats) -> tuple[float, float]:
     """The time used beyond capacity, over all machines and periods, and the cost.
 
@@ -46,7 +44,7 @@ def evaluate(line: Line, orders: Ints, lots: Floats, finish: Floats) -> tuple[fl
     return overload, cost
 
 
-@inlined
+@inner_kernel
 def transfer(
     orders: Ints, lots: Floats, stream: Ints, item: int, source: int, target: int, amount: float
 ) -> None:
@@ -63,7 +61,7 @@ def transfer(
     lots[target, item] += amount
 
 
-@inlined
+@inner_kernel
 def any_lot(lots: Floats, stream: Ints, period: int, other_than: int) -> int:
     chosen, found = EMPTY, 0
     for item in range(lots.shape[1]):
@@ -73,7 +71,7 @@ def any_lot(lots: Floats, stream: Ints, period: int, other_than: int) -> int:
     return chosen
 
 
-@inlined
+@inner_kernel
 def slot_of(orders: Ints, period: int, item: int) -> int:
     slot = 0
     while slot < orders.shape[1] and orders[period, slot] != item:
@@ -81,12 +79,12 @@ def slot_of(orders: Ints, period: int, item: int) -> int:
     return slot
 
 
-@inlined
+@inner_kernel
 def lots_in(orders: Ints, period: int) -> int:
-    return slot_of(orders, period, np.int64(EMPTY))
+    return slot_of(orders, period, any_int(EMPTY))
 
 
-@inlined
+@inner_kernel
 def shift(orders: Ints, period: int, source: int, target: int) -> None:
     item, step = orders[period, source], 1 if source < target else -1
     while source != target:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...dsl.arrays import Floats, Ints
 from ...strategies.kernels import lean_kernel
-from .line import Line
+from .line import Line, any_int
 from .moves import INSERT, REMOVE, SHIFT, SWAP, move, uniform
 from .sizing import NEXT_PERIOD, Ends, Table, list_lots, size_lots
 
@@ -58,12 +58,12 @@ def wander(
         if cost < np.inf:  # The first trial is the current sequence itself.
             kind = int(uniform(stream) * (SHIFT + 5))
             if kind > SHIFT + 2:  # One lot fewer seldom fits unless something else gives way.
-                length = move(trial, length, items, np.int64(REMOVE), stream)
+                length = move(trial, length, items, any_int(REMOVE), stream)
                 kind = INSERT if kind == SHIFT + 3 else SWAP if uniform(stream) < 0.3 else SHIFT
             length = move(trial, length, items, kind, stream) if length >= 0 else length
             if length < 0:
                 continue
-        kept, state, key = np.int64(0), line.first_item, salt
+        kept, state, key = any_int(0), line.first_item, salt
         for k in range(length):
             if trial[k] != state:
                 trial[kept] = trial[k]

@@ -9,7 +9,7 @@ from support.shared import shared_file
 TIGHT = lotsmith.generate("flowshop", items=3, machines=3, periods=3, capacity_share=0.6, seed=1)
 
 CHANGES = {
-    "constraint small[n in Slots, j in Items, m in Machines, t in Periods]: make[n, j, m, t] <= 170": "constr",
+    "constraint early[t in Periods]: finish[1, last(Machines), t] <= 300": "constraints",
     "replace minimize cost: 9 * setups + production + holding": "objective",
     "drop machine_time": "constraints",
     "replace var stock[Items, Machines, Periods] >= 0 <= 40 initial 0": "variables",

@@ -1,4 +1,4 @@
-"""A simulation of the flow line and a brute-force search, which share nothing with the model or its plug-ins."""
+"""A simulation of the flow line and a brute-force search, which share nothing with the product."""
 
 import itertools
 from collections import defaultdict
