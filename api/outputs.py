@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from lotsmith.reports.views import View
 
 _FILES = (".json", ".xlsx", ".html", ".htm")
+# Seconds for each column of the problem, as measured on a plan of 312,000 columns and rounded up.
+_WORKBOOK_PACE, _OTHER_PACE = 1.5e-5, 2e-6
 
 
 def check_output(problem: Problem, target: str | os.PathLike[str], inputs: Iterable[Path]) -> None:
@@ -32,6 +34,12 @@ def check_output(problem: Problem, target: str | os.PathLike[str], inputs: Itera
         from lotsmith.reports.save import check
 
         check(problem, Path(name))
+
+
+def seconds_to_write(problem: Problem, targets: Iterable[str]) -> float:
+    """An estimate, for these outputs and the terminal."""
+    paces = [_WORKBOOK_PACE if target.lower().endswith(".xlsx") else _OTHER_PACE for target in targets]
+    return problem.program.columns * (_OTHER_PACE + sum(paces))
 
 
 def save(answer: Answer, path: Path) -> None:

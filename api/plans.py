@@ -131,7 +131,7 @@ def _open(problem: Problem, plan: Stored, options: TableOptions) -> tuple[str, M
         help = 'a plan is a result document, or at least {"variables": {"make": [["rye", "Jan", 100]]}}'
         raise DataError("this is not a plan: it has neither `variables` nor `tasks`", place, help)
     if document.get("format", FORMAT) != FORMAT:
-        message = f"this result has format {document['format']}, and only format {FORMAT} can be read"
+        message = f"this result has format {document['format']!r}, and only format {FORMAT} can be read"
         raise DataError(message, place, "a later version of Lotsmith may have written it")
     if document.get("status") in ("infeasible", "unbounded", "no_solution"):
         raise DataError(f"this result holds no plan: its status is `{document['status']}`", place)

@@ -45,7 +45,7 @@ def run(arguments: argparse.Namespace) -> int:
         prestart("scipy.sparse", "highspy", *["cvxpy"] * on_cvxpy)
     problem = build_problem(arguments)
 
-    from ..outputs import check_output
+    from ..outputs import check_output, seconds_to_write
 
     inputs = [
         *problem._inputs,
@@ -54,11 +54,12 @@ def run(arguments: argparse.Namespace) -> int:
     ]
     for output in arguments.output:
         check_output(problem._compiled, output, inputs)
+    writing = seconds_to_write(problem._compiled, arguments.output)
     with showing_progress(problem._compiled.objective, arguments.began, arguments.quiet) as progress:
         answer = problem.solve(
             solver=arguments.solver,
             strategy=arguments.strategy,
-            time_limit=arguments.time_limit,
+            time_limit=_search_seconds(arguments.time_limit, writing),
             gap=arguments.gap,
             workers=arguments.workers,
             seed=arguments.seed,
@@ -77,6 +78,11 @@ def run(arguments: argparse.Namespace) -> int:
     if answer.stopped_by == "interrupt":
         return INTERRUPTED
     return 1 if answer.x is None else 0
+
+
+def _search_seconds(limit: float, writing: float) -> float:
+    """The command may overrun by 5% and 2 s, most of those 2 s being the wait for a solver that hangs."""
+    return limit - min(max(writing - 0.05 * limit - 0.5, 0.0), limit / 2)
 
 
 def _solver_option(text: str) -> tuple[str, object]:

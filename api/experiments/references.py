@@ -34,13 +34,16 @@ def _read_file(path: Path, heading: str | None) -> dict[str, float]:
     """The label is in the first column. Where there are several more, only a heading can say which."""
     found: dict[str, float] = {}
     column = 1 if heading is None else None
+    may_be_header = heading is None
     for line, cells in _rows(path):
         if column is None:
             column = cells.index(heading) if heading in cells else None
             continue
         cell = cells[column] if column < len(cells) else ""
-        if not found and heading is None and not re.fullmatch(r"[-+]?\d[\d.,' ]*([eE][-+]?\d+)?", cell):
-            continue  # A title or a header.
+        if may_be_header and not re.fullmatch(r"[-+]?\d[\d.,' ]*([eE][-+]?\d+)?", cell):
+            may_be_header = not cell  # A title has one cell, and the header comes after it.
+            continue
+        may_be_header = False
         place = f"{path}:{line}"
         if heading is None and len(cells) > 2:
             help = f"name the one to use, as in `best_known: {{file: {path.name}, column: upper_bound}}`"

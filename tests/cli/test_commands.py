@@ -162,3 +162,14 @@ def test_no_command_or_a_misspelt_one(cli):
     assert cli()[0] == 2 and "solve" in cli("--help")[1]
     assert cli("--version")[1] == f"lotsmith {lotsmith.__version__}\n"
     assert "did you mean `solve`" in cli("slove")[2]
+
+
+def test_the_search_leaves_time_to_write_a_large_plan(cli, monkeypatch):
+    Path("clock.py").write_text("def clock(search):\n    search.note(str(search.remaining()))")
+    monkeypatch.setattr("lotsmith.outputs._WORKBOOK_PACE", 10.0)
+    flags = ["--plugin", "clock.py", "--strategy", "clock", "--time-limit", 1000, "--json"]
+    short, whole = (
+        float(json.loads(cli("solve", "clsp", *flags, "--output", name)[1])["notes"][0])
+        for name in ("plan.xlsx", "plan.json")
+    )
+    assert short < 1000 * 1.05 + 2 - 36 * 10 < 900 < whole

@@ -81,6 +81,7 @@ def test_a_fault_names_its_line(read, line, complaint):
         ("{file: best.csv, column: upper}", "name,lower,upper\nother,1,\nexample,10,12.5", 12.5),
         ("best.csv", "name,lower,upper\nexample,10,12.5", "several values"),
         ("best.csv", "name;value\nexample;12,5", "decimal mark"),
+        ("best.csv", "name,value\nexample,n/a\nother,1", "expected a number"),
         ("best.csv", "example,1\nexample,2", "given twice"),
         ("best.csv", "exampel,1", "none of these labels"),
         ("{file: best.csv, column: uper}", "name,upper\nexample,1", "no column `uper`"),
