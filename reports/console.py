@@ -6,10 +6,16 @@ import unicodedata
 from collections.abc import Sequence
 from typing import TextIO, TypeAlias
 
+from ..dsl.display import counted
+from ..dsl.errors import printable
+
 Span: TypeAlias = tuple[str, str]  # Printable text, and a style by rich's name.
 Line: TypeAlias = list[Span]
 
 GUTTER = 2
+ROWS = 30  # A longer table is cut to FEW rows.
+FEW = 12
+_LABEL = 32
 
 
 def width(text: str) -> int:
@@ -50,3 +56,19 @@ def write(lines: Sequence[Line], stream: TextIO) -> None:
     # Text objects are never read as markup, so a label such as `[red]` is shown as it is.
     texts = [Text.assemble(*((encodable(text), style) for text, style in line)) for line in lines]
     Console(file=stream).print(Text("\n").join(texts), soft_wrap=True)
+
+
+def heading(name: str, description: str | None = None) -> Line:
+    return [(printable(name), "bold cyan"), (f": {printable(description)}" if description else "", "dim")]
+
+
+def cut(**hidden: int) -> list[Line]:
+    what = " and ".join(counted(count, f"more {noun}") for noun, count in hidden.items() if count > 0)
+    return [[(f"  ... {what}; --output saves everything", "dim")]] if what else []
+
+
+def short(value: object) -> str:
+    """A long label loses its middle, since labels tend to differ at either end."""
+    text = printable(str(value))
+    half = _LABEL // 2 - 2
+    return text if len(text) <= _LABEL else f"{text[:half]}...{text[-half:]}"

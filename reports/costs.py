@@ -9,7 +9,7 @@ from scipy import sparse
 
 from ..dsl.arrays import Floats, Matrix
 from ..dsl.display import figure
-from ..dsl.problem import Problem
+from ..dsl.problem import Expression, Problem
 from .grid import Quantity, expressions, variables
 
 _EXACT = 1e-9
@@ -40,6 +40,8 @@ def cost_split(problem: Problem, x: Floats) -> list[Part]:
             values[label] = weight * (float(total.data @ x[total.indices]) + fixed)
             rest[total.indices] -= weight * total.data
             constant -= weight * fixed
+        elif weights and _is_void(problem.expressions[name]):
+            values[name] = 0.0
     rest[np.abs(rest) <= _EXACT * np.abs(cost)] = 0.0
     for block in problem.column_blocks:
         if rest[block.span].any():
@@ -66,6 +68,11 @@ def other_figures(problem: Problem, x: Floats, parts: list[Part]) -> list[Quanti
         for each in scalars
         if not any(name == each.name and np.isclose(abs(value), abs(each.values[0])) for name, value in shown)
     ]
+
+
+def _is_void(let: Expression) -> bool:
+    """A cost whose prices are all 0 leaves no trace in the objective, but belongs with the others."""
+    return not (let.index.axes or let.matrix.count_nonzero() or let.constants.any())
 
 
 def _weights(cost: Floats, totals: dict[str, Matrix]) -> dict[str, float]:

@@ -24,22 +24,25 @@ from .views import View
 _SUMMARY = "summary.csv"
 _HEADER = ("section", "name", "value")
 _DEVICES = {"con", "prn", "aux", "nul", *(f"{port}{k}" for port in ("com", "lpt") for k in range(10))}
+_RESERVED = frozenset({"summary", *_DEVICES})
 _FORMULA = ("=", "+", "-", "@", "\t", "\r")
 
 
 def check_folder(problem: Problem, folder: Path) -> None:
     """Refuse a folder in which a plan for this problem would replace a file that an earlier plan did not write."""
-    indices = [(name, block.index) for name, block in problem.variables.items()]
-    indices += [(name, let.index) for name, let in problem.expressions.items()]
-    names = [*(name for name, index in indices if index.axes), *problem.tasks, "progress"]
-    _refuse_clashes(folder, _file_names(names))
+    _refuse_clashes(folder, _file_names(_declared(problem)))
 
 
 def write_folder(answer: Answer, views: Sequence[View], folder: Path) -> None:
     tables = list(sheets(answer, views))
-    names = _file_names(table.name for table in tables)
+    # Which further tables there are is known only now, so those give way to the user's files.
+    own, ours = len(_declared(answer.problem)), _earlier_files(folder)
+    theirs = {path.stem.casefold() for path in folder.glob("*.csv") if path.name not in ours}
+    names = _file_names([table.name for table in tables[:own]])
+    taken = {*_RESERVED, *theirs, *(Path(name).stem.casefold() for name in names)}
+    names += _file_names([table.name for table in tables[own:]], taken)
     _refuse_clashes(folder, names)
-    stale = _earlier_files(folder) - {_SUMMARY, *names}
+    stale = ours - {_SUMMARY, *names}
     with writing(folder) as draft:
         draft.mkdir()
         listing = [("file", table.name, name) for table, name in zip(tables, names, strict=True)]
@@ -54,8 +57,15 @@ def write_folder(answer: Answer, views: Sequence[View], folder: Path) -> None:
         raise UsageError(f"cannot remove an earlier plan's file: {error.strerror}", error.filename) from None
 
 
-def _file_names(names: Iterable[str]) -> list[str]:
-    taken = {"summary", *_DEVICES}
+def _declared(problem: Problem) -> list[str]:
+    """The first of a plan's tables, which the model names."""
+    indices = [(name, block.index) for name, block in problem.variables.items()]
+    indices += [(name, let.index) for name, let in problem.expressions.items()]
+    return [*(name for name, index in indices if index.axes), *problem.tasks]
+
+
+def _file_names(names: Iterable[str], avoided: Iterable[str] = _RESERVED) -> list[str]:
+    taken = set(avoided)
     return [f"{fresh(name, taken, 60)}.csv" for name in names]
 
 

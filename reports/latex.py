@@ -16,6 +16,7 @@ _PREAMBLE = r"""\documentclass[10pt,a4paper]{article}
 \usepackage[margin=22mm]{geometry}
 \usepackage{amsmath,amssymb,array,booktabs,longtable}
 \setlength{\parindent}{0pt}
+\renewcommand{\arraystretch}{1.12}
 
 % \formula{lead}{mathematics}{indices}: a numbered display that TeX breaks to fit the page.
 \newcommand{\formula}[3]{\par\addvspace{7pt}\refstepcounter{equation}{%

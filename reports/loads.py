@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +10,7 @@ from scipy import sparse
 from ..dsl.arrays import Floats
 from ..dsl.index import Index
 from ..dsl.problem import Block, Problem
+from .earliest import lowered
 from .grid import tidy
 
 
@@ -20,16 +20,29 @@ class Load:
     description: str | None
     index: Index
     capacity: Floats  # With whatever the plan adds to it, such as overtime.
+    given: Floats  # Without it.
     uses: dict[str, Floats]  # By variable.
 
     @property
     def used(self) -> Floats:
         return tidy(np.sum(list(self.uses.values()), axis=0))
 
+    @property
+    def shares(self) -> Floats:
+        shares: Floats = np.divide(
+            self.used, self.capacity, out=np.zeros(len(self.index)), where=self.capacity > 0
+        )
+        return shares
+
 
 def loads(problem: Problem, x: Floats) -> list[Load]:
-    blocks = Counter(block.name for block in problem.constraints)
-    found = (_load(problem, block, x) for block in problem.constraints if blocks[block.name] == 1)
+    # The rows of an `implies` or a `max` hold figures that the model's author never wrote.
+    derived = np.zeros(problem.program.rows, dtype=bool)
+    if problem.derived:
+        derived[problem.derived.rows[np.isinf(problem.derived.written)]] = True
+    for part in problem.maxima:
+        derived[part.rows] = True
+    found = (_load(problem, block, x) for block in problem.constraints if not derived[block.span].any())
     return [load for load in found if load]
 
 
@@ -53,16 +66,21 @@ def _load(problem: Problem, block: Block, x: Floats) -> Load | None:
         terms = rows[:, columns.span]
         if not terms.nnz:
             continue
-        if columns.name in problem.tasks or terms.data.min() < 0 < terms.data.max():
+        if problem.variables.get(columns.name) is not columns or terms.data.min() < 0 < terms.data.max():
             return None
         if terms.data[0] < 0:
             capacity -= terms @ x[columns.span]
-        else:
+            continue
+        # A solver may leave a finishing time at the very limit, which would pass for a full load.
+        least = lowered(program, columns, x) if terms.nnz == rows.nnz == len(limit) else None
+        if least is None:
             uses[columns.name] = tidy(terms @ x[columns.span])
-            pooled |= len(columns.index.axes) > len(block.index.axes)
+        else:
+            uses[f"least {columns.name}"] = tidy(terms @ least)
+        pooled |= len(columns.index.axes) > len(block.index.axes)
     if not uses or not (pooled or _is_parameter(problem, block.index, limit)):
         return None
-    return Load(block.name, block.description, block.index, tidy(capacity), uses)
+    return Load(block.name, block.description, block.index, tidy(capacity), limit, uses)
 
 
 def _only_logic(problem: Problem, rows: sparse.csr_array, limit: Floats) -> bool:

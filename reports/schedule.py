@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -46,7 +47,7 @@ def timelines(problem: Problem, x: Floats) -> list[Timeline]:
             bars = [_bar(tasks, column, x, tasks.block.title(column), None) for column in loose]
             title = f"Schedule: {tasks.block.description or name}"
             charts.append(Timeline(title, [bar.lane for bar in bars], bars))
-    return charts
+    return [replace(charts[0], title="Schedule")] if len(charts) == 1 else charts
 
 
 def _bar(tasks: Tasks, column: int, x: Floats, lane: str, family: Block | None) -> Bar:

@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
+import numpy as np
+
 from ..dsl.answer import Answer
 from ..dsl.index import Label
 from .costs import cost_split, other_figures
-from .grid import Quantity, expressions, grid, headings, variables
+from .daily import days, is_calendar
+from .grid import Quantity, expressions, grid, headings, labels_at, variables
+from .loads import Load, loads
 from .schedule import task_records
 from .summary import facts
 from .views import Timeline, View
@@ -23,6 +28,7 @@ class Sheet:
     header: Row
     rows: Iterable[Row]
     keys: int = 1  # How many columns at the left hold labels.
+    heat: bool = False  # The other columns hold one quantity, and may be shaded by it.
 
 
 def summary(answer: Answer) -> list[Row]:
@@ -47,7 +53,11 @@ def sheets(answer: Answer, views: Sequence[View], widest: int = 0) -> Iterator[S
     for name, tasks in problem.tasks.items():
         sets = tasks.block.index.names
         yield Sheet(name, headings([*sets, "start", "end"]), task_records(tasks, x), len(sets))
-    yield from map(view_sheet, views)
+    for view in views:
+        yield view_sheet(view)
+        if isinstance(view, Timeline) and is_calendar(view):
+            yield Sheet(f"{_slug(view.title)}_by_day", ["period", "day", *view.lanes], days(view), 2)
+    yield from map(load_sheet, loads(problem, x))
     yield Sheet("progress", ("seconds", "objective", "found_by"), answer.history, 0)
 
 
@@ -59,7 +69,18 @@ def view_sheet(view: View) -> Sheet:
         (bar.lane, bar.group, "changeover" if bar.setup else "work", bar.text, bar.start, bar.end)
         for bar in sorted(view.bars, key=lambda bar: (order[bar.lane], bar.start, bar.end))
     ]
-    return Sheet("timeline", ("lane", "group", "kind", "what", "start", "end"), rows, 4)
+    return Sheet(_slug(view.title), ("lane", "group", "kind", "what", "start", "end"), rows, 4)
+
+
+def load_sheet(load: Load) -> Sheet:
+    index, figures = load.index, [*load.uses.values(), load.used, load.capacity]
+    header = headings([*index.names, *load.uses, "load", "capacity"])
+    records = zip(*labels_at(index, np.arange(len(index))), *(each.tolist() for each in figures), strict=True)
+    return Sheet(f"{load.name}_load", header, records, len(index.axes))
+
+
+def _slug(title: str) -> str:
+    return "_".join(re.findall(r"\w+", title.lower())) or "timeline"
 
 
 def _quantity(quantity: Quantity, horizon: str | None, widest: int) -> Sheet:
@@ -68,5 +89,5 @@ def _quantity(quantity: Quantity, horizon: str | None, widest: int) -> Sheet:
     if wide and index.shape[index.names.index(horizon)] + len(index.axes) - 1 <= widest:
         table = grid(quantity, horizon)
         rows = ([*labels, *values] for labels, values in table.rows())
-        return Sheet(quantity.name, [*headings(table.side), *table.columns], rows, len(table.side))
+        return Sheet(quantity.name, [*headings(table.side), *table.columns], rows, len(table.side), heat=True)
     return Sheet(quantity.name, headings([*index.names, quantity.name]), quantity.records(), len(index.axes))

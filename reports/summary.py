@@ -75,9 +75,9 @@ def facts(answer: Answer) -> list[tuple[str, Label | None]]:
 
 
 def finders(answer: Answer) -> list[Finder]:
-    """Everyone who took part, the largest share first."""
+    """Everyone who offered a plan, the largest share first."""
     improvements = Counter(by for _, _, by in answer.history)
-    gains = dict.fromkeys([*improvements, *answer.agents], 0.0)
+    gains = dict.fromkeys([*improvements, *(name for name, work in answer.agents.items() if work.plans)], 0.0)
     for (_, before, _), (_, after, by) in pairwise(answer.history):
         gains[by] += abs(before - after)
     total = sum(gains.values())

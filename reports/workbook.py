@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
-from openpyxl.styles import Font, PatternFill
+from openpyxl.formatting.rule import ColorScale, FormatObject, Rule
+from openpyxl.styles import Alignment, Color, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
 from ..dsl.answer import Answer
@@ -41,7 +43,7 @@ def write_workbook(answer: Answer, views: Sequence[View], path: Path) -> None:
         for rows in _pages(sheet):
             title = fresh(sheet.name, taken, _NAME)
             contents.append(("sheet", sheet.name, title))
-            pages.append(Sheet(title, sheet.header, rows, sheet.keys))
+            pages.append(replace(sheet, name=title, rows=rows))
     pages.insert(0, Sheet("summary", ("section", "name", "value"), [*summary(answer), *contents], 3))
     # A write-only workbook cannot be abandoned cleanly, so whatever it would refuse is found first.
     for page in pages:
@@ -73,16 +75,24 @@ def _check_lengths(sheet: Sheet) -> None:
 def _fill(page: Any, sheet: Sheet) -> None:
     sample = [sheet.header, *islice(sheet.rows, 200)]
     for column, values in enumerate(zip(*sample, strict=True), 1):
-        longest = max(len(value) if isinstance(value, str) else 7 for value in values)
+        longest = max(len(value) if isinstance(value, str) else 9 for value in values)
         page.column_dimensions[get_column_letter(column)].width = min(longest + 3, 50)
     scrolls = len(sheet.header) > sheet.keys + 2
     page.freeze_panes = f"{get_column_letter(sheet.keys + 1 if scrolls else 1)}2"
     header = [_text(page, value) or WriteOnlyCell(page, value) for value in sheet.header]
-    for cell in header:
+    for cell, below in zip(header, sample[-1], strict=True):
         cell.font, cell.fill = _BOLD, _FILL
+        cell.alignment = Alignment(horizontal="right" if isinstance(below, float) else "left")
     page.append(header)
+    count = 1
     for row in sheet.rows:
         page.append([value if isinstance(value, float) else _text(page, value) or value for value in row])
+        count += 1
+    if sheet.heat and count > 1:
+        cells = f"{get_column_letter(sheet.keys + 1)}2:{get_column_letter(len(header))}{count}"
+        ends = [FormatObject("min"), FormatObject("max")]
+        shades = ColorScale(ends, [Color("FFFFFFFF"), Color("FF80AFE0")])
+        page.conditional_formatting.add(cells, Rule("colorScale", colorScale=shades))
 
 
 def _text(page: Any, value: Label | None) -> Any:

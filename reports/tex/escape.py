@@ -74,8 +74,8 @@ def _character(char: str) -> str:
     if char in _LETTERS:
         return f"{{\\{_LETTERS[char]}}}"
     if char in _CYRILLIC:
-        return f"{{\\usefont{{OT2}}{{wncyr}}{{m}}{{n}}\\char{_CYRILLIC[char]}}}"
-    base, *marks = unicodedata.normalize("NFKD", char)
+        return f"{{\\font\\cyrillic=wncyr10 at 1em\\relax\\cyrillic\\char{_CYRILLIC[char]}}}"
+    base, *marks = list(unicodedata.normalize("NFKD", char))
     if base == char:
         return f"{{\\tiny[U+{ord(char):04X}]}}\\allowbreak{{}}"
     if not all(unicodedata.combining(mark) for mark in marks):

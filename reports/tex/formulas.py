@@ -104,7 +104,7 @@ class Printer:
             case Ref():
                 return Math(subscripted(self.symbols.of(node.name), [self(each) for each in node.subscripts]))
             case Add():
-                return signed(node.signs, [self(term, Level.OPERATOR) for term in node.terms])
+                return signed(node.signs, list(map(self._term, node.terms)))
             case Multiply():
                 return self._product(node)
             case If():
@@ -145,6 +145,10 @@ class Printer:
 
     def _product(self, node: Multiply) -> Math:
         factors = list(zip(node.operators, map(self.math, node.factors), strict=True))
+        end = max((k + 1 for k, (operator, _) in enumerate(factors) if operator == "/"), default=len(factors))
+        return _times([self._quotient(factors[:end]), *(factor for _, factor in factors[end:])])
+
+    def _quotient(self, factors: Sequence[tuple[str, Math]]) -> Math:
         above = [factor for operator, factor in factors if operator == "*"]
         below = [factor for operator, factor in factors if operator == "/"]
         if not below:
@@ -154,7 +158,18 @@ class Printer:
             return Math(f"\\frac{{{unbroken(top.tex)}}}{{{unbroken(bottom.tex)}}}", Level.PRODUCT)
         return Math(f"{top.at(Level.PRODUCT)}{BREAK}/ {bottom.at(Level.POWER)}", Level.OPERATOR)
 
-    def _cases(self, node: If) -> Math:
+    def _term(self, node: Expr) -> str:
+        """Cases in the middle of a sum would swallow what follows, so they are closed or become an indicator."""
+        if not isinstance(node, If):
+            return self(node, Level.OPERATOR)
+        if not (isinstance(node.otherwise, Constant) and node.otherwise.value == 0):
+            return self._cases(node, closed=True).tex
+        indicator = Math("\\mathbf{1}" + fenced("[", self(node.condition), "]"))
+        if isinstance(node.then, Constant) and node.then.value == 1:
+            return indicator.tex
+        return _times([indicator, self.math(node.then)]).tex
+
+    def _cases(self, node: If, closed: bool = False) -> Math:
         rows: list[tuple[str, str]] = []
         last: Expr = node
         while isinstance(last, If):
@@ -163,7 +178,8 @@ class Printer:
         rows.append((self(last), "\\text{otherwise}"))
         if len(rows) <= 12 and sum(max(map(size, column)) for column in zip(*rows, strict=True)) <= UNBROKEN:
             table = " \\\\ ".join(unbroken(f"{value} & {condition}") for value, condition in rows)
-            return Math(f"\\begin{{cases}} {table} \\end{{cases}}", Level.OPERATOR)
+            cases = f"\\begin{{cases}} {table} \\end{{cases}}"
+            return Math(f"\\left.{cases}\\right\\}}" if closed else cases, Level.OPERATOR)
         prose = f";\\ {BREAK}".join(f"{value}\\ {BREAK}\t{condition}" for value, condition in rows)
         return Math(fenced("(", prose, ")"))
 

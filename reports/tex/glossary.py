@@ -50,7 +50,8 @@ def glossary(model: Model, show: Printer, numbers: Mapping[str, int]) -> Iterato
 
 def _row(symbol: str, declaration: Declaration, facts: Iterable[str]) -> str:
     meaning = "; ".join(filter(None, [escaped(declaration.description or ""), *facts]))
-    return f"{symbol} & \\textsf{{{escaped(declaration.name)}}} & {meaning} \\\\"
+    name = escaped(declaration.name).replace("\\_", "\\char95")
+    return f"{symbol} & \\texttt{{{name}}} & {meaning} \\\\"
 
 
 def _math(tex: str) -> str:

@@ -67,11 +67,13 @@ def index_names(declaration: Declaration, show: Printer) -> list[list[str]]:
     """The indices of each binding, with some made up where the model names none."""
     in_use = {name for binding in declaration.domain.bindings for name in binding.names}
     in_use |= names_in(*declaration.parts)
-    found = []
+    found: list[list[str]] = []
+    usual = show.symbols.usual.get(declaration.name, ())
     for binding in declaration.domain.bindings:
         names = list(binding.names)
         for axis in () if names else binding.axes:
-            names.append(show.symbols.index_for(axis, in_use))
+            place = sum(map(len, found)) + len(names)
+            names.append(show.symbols.index_for(axis, in_use, usual[place : place + 1]))
             in_use.add(names[-1])
         found.append(names)
     return found

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from itertools import chain, count
 
 from ...dsl.ir import Declaration, Let, Model, Param, Set, Task, Var
-from ...dsl.terms import Aggregate, Binding, walk
+from ...dsl.terms import Aggregate, Binding, Ref, walk
 from .escape import GREEK, ascii_letters, escaped
 
 _GREEK_WORDS = {*GREEK.values(), "epsilon", "phi"}
@@ -22,14 +22,15 @@ class Symbols:
     ends: dict[str, str]
     indices: dict[str | None, list[str]]  # The names that the model gives to each set's members, usual first.
     spare: list[str]  # Letters that stand for nothing.
+    usual: dict[str, tuple[str, ...]]  # The indices that each name is most often written with.
 
     def of(self, name: str) -> str:
         return self.names.get(name) or spelt(name)
 
-    def index_for(self, axis: str | None, in_use: Iterable[str]) -> str:
+    def index_for(self, axis: str | None, in_use: Iterable[str], liked: Iterable[str] = ()) -> str:
         """An index for a set that a declaration runs over without naming one."""
         taken = set(in_use)
-        wishes = chain(self.indices.get(axis, ()), self.spare, (f"i{k}" for k in count(1)))
+        wishes = chain(liked, self.indices.get(axis, ()), self.spare, (f"i{k}" for k in count(1)))
         return next(name for name in wishes if name not in taken)
 
 
@@ -75,7 +76,20 @@ def choose(model: Model, inlined: Iterable[str]) -> Symbols:
         capitals = ("T" if found.horizon else "") + ascii_letters(found.name).upper() + string.ascii_uppercase
         names[found.name] = take(f"\\mathcal{{{letter}}}" for letter in capitals if letter.isalpha())
     spare = [letter for letter in "ijklmnpqrabcdefghstuvw" if letter not in taken]
-    return Symbols(names, ends, indices, spare)
+    return Symbols(names, ends, indices, spare, _usual_subscripts(model, indices))
+
+
+def _usual_subscripts(model: Model, indices: dict[str | None, list[str]]) -> dict[str, tuple[str, ...]]:
+    known = {name for names in indices.values() for name in names}
+    uses: dict[str, Counter[tuple[str, ...]]] = {}
+    for node in walk(*(part for each in model.declarations.values() for part in each.parts)):
+        if isinstance(node, Ref):
+            names = tuple(
+                each.name for each in node.subscripts if isinstance(each, Ref) and each.name in known
+            )
+            if len(set(names)) == len(node.subscripts):
+                uses.setdefault(node.name, Counter())[names] += 1
+    return {name: counts.most_common(1)[0][0] for name, counts in uses.items()}
 
 
 def _bindings(model: Model) -> Iterator[Binding]:

@@ -8,9 +8,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ...dsl.arrays import Floats, Ints
-from ..grid import Quantity, grid, headings, labels_at, member_name
+from ..grid import Quantity, grid, member_name
 from ..loads import Load
-from ..sheets import Sheet
+from ..sheets import load_sheet
 from ..summary import percent
 from .markup import (
     LETTER,
@@ -37,22 +37,28 @@ def load_charts(load: Load, horizon: str | None, whole: bool) -> str:
     fills = colours(load.uses)
     resources = _resources(load, horizon)
     if not resources:
-        share = np.divide(load.used, load.capacity, out=np.zeros(len(index)), where=load.capacity > 0)
-        table = grid(Quantity("used", None, index, share), horizon)
+        table = grid(Quantity("used", None, index, load.shares), horizon)
         body = heat_map(table, whole, lambda value: percent(value, 0))
     else:
-        charts = []
+        charts, lines = [], {"capacity": "limit"}
+        if _is_extended(load):
+            lines["before the plan adds to it"] = "bound"
+        longest = max(len(rows) for _, rows, _ in resources)
+        across = (
+            1
+            if len(resources) == 1 or longest > 60
+            else 3
+            if len(resources) in (3, 5, 6) and longest <= 8
+            else 2
+        )
         for name, rows, labels in resources:
-            chart = _chart(load, rows, labels, fills, WIDTH if len(resources) == 1 else WIDTH // 2)
+            chart = _chart(load, rows, labels, fills, min(WIDTH // across, 200 + 200 * len(rows)))
             title = f"<h4>{text(name)}<small>{usage(load, rows)}</small></h4>" if len(resources) > 1 else ""
             charts.append(f"<div>{title}{chart}</div>")
-        body = f'{legend(fills, {"capacity": "limit"})}<div class="pair">{"".join(charts)}</div>'
+        body = f'{legend(fills, lines)}<div class="charts by{across}">{"".join(charts)}</div>'
     if not whole:
         return body
-    figures = [*load.uses.values(), load.used, load.capacity]
-    header = headings([*index.names, *load.uses, "load", "capacity"])
-    records = zip(*labels_at(index, np.arange(len(index))), *(each.tolist() for each in figures), strict=True)
-    return body + folded("As a table", listing(Sheet(load.name, header, records, len(index.axes)), whole))
+    return body + folded("As a table", listing(load_sheet(load), whole))
 
 
 def usage(load: Load, rows: Ints | slice = slice(None)) -> str:
@@ -106,15 +112,22 @@ def _chart(load: Load, rows: Ints, labels: Sequence[str], fills: Mapping[str, st
             parts.append(caption(centre, height - 11, clipped(labels[k], pitch * every), "middle"))
         if pitch >= 40 and capacity[k] > 0:
             parts.append(caption(centre, y(capacity[k]) - 10, percent(used[k] / capacity[k], 0), "middle"))
-    parts.append(_steps(capacity, y, left, pitch))
+    parts.append(_steps(capacity, y, left, pitch, "limit"))
+    if _is_extended(load):
+        parts.append(_steps(load.given[rows], y, left, pitch, "bound"))
     return svg(width, height, f"Load against capacity: {load.name}", parts)
 
 
-def _steps(capacity: Floats, y: Scale, left: float, pitch: float) -> str:
+def _is_extended(load: Load) -> bool:
+    """Whether the plan buys capacity beyond a base, as with overtime."""
+    return bool((load.given > 0).all() and (load.capacity > load.given + 1e-6).any())
+
+
+def _steps(capacity: Floats, y: Scale, left: float, pitch: float, kind: str) -> str:
     """The capacity as a line, broken off where it is above the chart."""
     path, drawing = [], False
     for k, value in enumerate(capacity.tolist()):
         if value <= y.high:
             path.append(f"{'L' if drawing else 'M'}{left + pitch * k:.1f} {y(value):.1f}h{pitch:.1f}")
         drawing = value <= y.high
-    return f'<path class="limit" d="{"".join(path)}"/>'
+    return f'<path class="{kind}" d="{"".join(path)}"/>'

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 
+from ..summary import percent
 from ..views import Bar, Timeline
 from .markup import LETTER, WIDTH, Scale, caption, clipped, colours, legend, line, number, rect, svg, text
 
@@ -14,17 +16,24 @@ _LEGEND = 30  # With more groups than this, colours only tell neighbours apart.
 def gantt(timeline: Timeline, most_lanes: int) -> str:
     lanes = list(timeline.lanes[:most_lanes])
     pitch = 34 if len(lanes) <= 10 else 24 if len(lanes) <= 40 else 16
-    top = 24 if timeline.marks else 4
+    top = 24 if timeline.marks else 16
     bottom = top + pitch * len(lanes)
     left = min(200.0, LETTER * max((len(lane) for lane in lanes), default=0)) + 14
+    left = max(left, 44.0)
     times = [0.0, *(time for time, _ in timeline.marks), *(bar.end for bar in timeline.bars)]
-    x = Scale(min([*times, *(bar.start for bar in timeline.bars)]), max(times), left, WIDTH - 16)
+    x = Scale(min([*times, *(bar.start for bar in timeline.bars)]), max(times), left, WIDTH - 48)
     tops = {lane: top + pitch * k for k, lane in enumerate(lanes)}
     fills = colours(bar.group for bar in sorted(timeline.bars, key=_natural) if not bar.setup)
-    parts = []
+    busy: dict[str, float] = defaultdict(float)
+    for bar in timeline.bars:
+        busy[bar.lane] += bar.end - bar.start
+    parts = [caption(WIDTH - 2, top - 8, "busy", "end")]
     for lane, y in tops.items():
         parts.append(rect(left, y + 2, x.last - left, pitch - 4, "#f3f5f9", lane))
         parts.append(caption(left - 10, y + pitch / 2, clipped(lane, left - 10), "end ink"))
+        parts.append(
+            caption(WIDTH - 2, y + pitch / 2, text(percent(busy[lane] / (x.high - x.low or 1), 0)), "end")
+        )
     for tick in x.ticks(12):
         parts.append(line(x(tick), top, x(tick), bottom + 4, "rule"))
         parts.append(caption(x(tick), bottom + 14, number(tick), "middle"))
@@ -32,11 +41,11 @@ def gantt(timeline: Timeline, most_lanes: int) -> str:
         if bar.lane in tops:
             parts += _bar(bar, x, tops[bar.lane], pitch, _CHANGEOVER if bar.setup else fills[bar.group])
     parts += _marks(timeline, x, bottom)
-    parts.append(caption(x.last, bottom + 30, text(timeline.unit), "end"))
+    parts.append(caption(left - 14, bottom + 14, text(timeline.unit), "end"))
     keys = dict(fills) if len(fills) <= _LEGEND else {}
     if any(bar.setup for bar in timeline.bars):
         keys["changeover"] = _CHANGEOVER
-    chart = f'{legend(keys)}<div class="scroll">{svg(WIDTH, bottom + 40, timeline.title, parts)}</div>'
+    chart = f'{legend(keys)}<div class="scroll">{svg(WIDTH, bottom + 24, timeline.title, parts)}</div>'
     if len(lanes) < len(timeline.lanes):
         chart += f'<p class="aside">The first {len(lanes)} of {len(timeline.lanes):,} lanes.</p>'
     return chart
@@ -61,5 +70,5 @@ def _marks(timeline: Timeline, x: Scale, bottom: float) -> Iterator[str]:
     for time, name in sorted(timeline.marks):
         yield line(x(time), 4, x(time), bottom, "mark")
         if free <= x(time) < x.last:
-            yield caption(x(time) + 5, 11, clipped(name, min(160.0, WIDTH - x(time))), "ink")
+            yield caption(x(time) + 5, 11, clipped(name, min(160.0, x.last - x(time))), "ink")
             free = x(time) + min(160.0, LETTER * len(name)) + 10

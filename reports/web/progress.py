@@ -20,7 +20,9 @@ def progress_chart(answer: Answer, fills: Mapping[str, str]) -> str:
         bounds.append((answer.seconds, answer.bound))
     y = _scale([value for _, value in plans], [value for _, value in bounds])
     left = LETTER * max(len(number(tick)) for tick in y.ticks(5)) + 16
-    x = Scale(0.0, max(answer.seconds, plans[-1][0]), left, WIDTH - 24)
+    last = max(answer.seconds, plans[-1][0])
+    # A short run is mostly start-up, which would squeeze the search into the chart's edge.
+    x = Scale(max(0.0, plans[0][0] - max(last - plans[0][0], 0.1) / 2), last, left, WIDTH - 24)
     parts = value_axis(y, left, x.last)
     for tick in x.ticks(10):
         parts.append(line(x(tick), y.first, x(tick), y.first + 4, "rule"))

@@ -76,7 +76,7 @@ def _figures(answer: Answer, x: Floats) -> Iterator[str]:
         panels.append(_title(2, f"Split of {problem.objective}") + _split(parts, problem.objective))
     if others := other_figures(problem, x, parts):
         rows = "".join(
-            f'<tr title="{text(each.description or "")}"><th>{text(each.name)}<td>{number(each.values[0])}'
+            f"<tr><th>{text(each.name)}<small>{text(each.description or '')}</small><td>{number(each.values[0])}"
             for each in others
         )
         panels.append(f'{_title(2, "Key figures")}<table class="shares"><tbody>{rows}</tbody></table>')
@@ -119,15 +119,19 @@ def _loads(problem: Problem, x: Floats, whole: bool) -> Iterator[str]:
 
 
 def _plan(problem: Problem, x: Floats, whole: bool) -> Iterator[str]:
-    tables = []
-    for quantity in [*variables(problem, x), *expressions(problem, x)]:
+    tables, zeros = [], []
+    amounts_first = sorted(variables(problem, x), key=lambda quantity: quantity.binary)
+    for quantity in [*amounts_first, *expressions(problem, x)]:
         if quantity.index.axes and quantity.values.any():
             table = grid(quantity, problem.horizon)
-            tables.append(_title(3, quantity.name, quantity.description) + heat_map(table, whole))
+            tables.append(
+                f"<div>{_title(3, quantity.name, quantity.description)}{heat_map(table, whole)}</div>"
+            )
         elif quantity.index.axes:
-            tables.append(_title(3, quantity.name, quantity.description, "0 everywhere"))
-    if tables:
-        yield _section(_title(2, "The plan"), *tables)
+            zeros.append(quantity.name)
+    aside = f'<p class="aside">0 everywhere: {text(", ".join(zeros))}.</p>' if zeros else ""
+    if tables or zeros:
+        yield _section(_title(2, "The plan"), '<div class="tables">', *tables, "</div>", aside)
 
 
 def _search(answer: Answer, whole: bool) -> str:

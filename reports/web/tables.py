@@ -20,6 +20,7 @@ from .markup import number, text
 PAGE_ROWS = 40
 _BRIEF_ROWS = 20
 _BRIEF_COLUMNS = 60
+_ROOMY_COLUMNS = 16
 _SHADES = 6
 
 
@@ -39,7 +40,8 @@ def heat_map(table: Grid, whole: bool, show: Callable[[float], str] = number) ->
         notes.append(f"Not listed: {counted(table.blank_rows, 'row')} of zeros.")
     if columns < len(table.columns):
         notes.append(f"The first {columns} of {len(table.columns):,} columns.")
-    return _table("heat", _header(table.side, table.columns[:columns]), rows, len(table), whole, notes)
+    kind = "heat dense" if columns > _ROOMY_COLUMNS else "heat"
+    return _table(kind, _header(table.side, table.columns[:columns]), rows, len(table), whole, notes)
 
 
 def listing(sheet: Sheet, whole: bool) -> str:
