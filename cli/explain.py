@@ -13,7 +13,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    problem = build_problem(arguments)
-    explanation = problem.explain(solver=arguments.solver, time_limit=seconds_left(arguments))
-    print(explanation)
-    return 1 if explanation.status == "unknown" else 0
+    from ..backends.registry import get_backend
+    from ..strategies.explain import stages
+
+    backend, problem = get_backend(arguments.solver), build_problem(arguments)
+    status, shown = "unknown", 0
+    # The conflict is often known long before the remedies are, so each part is printed as it comes.
+    for explanation in stages(problem._compiled, backend, seconds_left(arguments)):
+        lines = str(explanation).split("\n")
+        print("\n".join(lines[shown:]), flush=True)
+        status, shown = explanation.status, len(lines)
+    return 1 if status == "unknown" else 0

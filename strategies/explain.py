@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Iterator
+from dataclasses import replace
 
 from ..backends.base import Backend
 from ..backends.registry import get_backend
@@ -11,50 +13,58 @@ from ..dsl.problem import Problem
 from .diagnosis.conflict import first_periods, narrow
 from .diagnosis.families import describe, families
 from .diagnosis.findings import Explanation
-from .diagnosis.probe import Solvers, holds
+from .diagnosis.probe import Solvers, after, holds
 from .diagnosis.remedy import remedy
 from .diagnosis.rulebook import Rulebook, rulebook
 from .diagnosis.runaway import runaways
 
-__all__ = ["Explanation", "explain"]
-
-_RANKS = {"least": 0, "enough": 0, "unknown": 1, "impossible": 2}
+__all__ = ["Explanation", "explain", "stages"]
 
 
 def explain(problem: Problem, backend: Backend, seconds: float = 60) -> Explanation:
-    deadline = time.monotonic() + min(seconds, 1e9)
+    *_, whole = stages(problem, backend, seconds)
+    return whole
+
+
+def stages(problem: Problem, backend: Backend, seconds: float) -> Iterator[Explanation]:
+    """Ever fuller explanations, the text of each beginning with that of the one before."""
+    deadline = time.monotonic() + 0.97 * min(seconds, 1e9)  # A solver overruns a little.
     # The amounts of a remedy are continuous, whatever the model is.
     linear = backend if backend.continuous else get_backend("highs")
     solvers = Solvers(linear, backend if backend.native_tasks else None)
     book = rulebook(problem)
-    rules = first_periods(book, solvers, _after(0.5, deadline))
+    rules = first_periods(book, solvers, after(0.5, deadline))
     if rules is None:
-        verdict = holds(book, book.real, solvers, _after(0.9, deadline))
+        verdict = holds(book, book.real, solvers, after(0.9, deadline))
         if verdict is not False:
             found = runaways(problem, linear, deadline) if verdict else None
-            status = "unknown" if found is None else "unbounded" if found else "feasible"
-            return Explanation(problem.name, status, runaways=found or ())
+            if found is None:
+                yield Explanation(problem.name, "unknown")
+            else:
+                yield Explanation(problem.name, "unbounded" if found else "feasible", runaways=found)
+            return
         rules = book.real
-    return _infeasible(book, rules, solvers, deadline)
+    yield from _infeasible(book, rules, solvers, deadline)
 
 
-def _infeasible(book: Rulebook, rules: Bools, solvers: Solvers, deadline: float) -> Explanation:
+def _infeasible(book: Rulebook, core: Bools, solvers: Solvers, deadline: float) -> Iterator[Explanation]:
     every = families(book)
-    rules, irreducible = narrow(book, rules, every, solvers, _after(0.5, deadline))
+    rules, irreducible = narrow(book, core, every, solvers, after(0.4, deadline))
     # A family with few rules in the conflict, such as a capacity, is the likeliest culprit, so it leads.
     members = {family: family.rules[rules[family.rules]].tolist() for family in every}
     involved = [family for family in every if members[family]]
     involved.sort(key=lambda family: (family.kind not in ("row", "group"), len(members[family])))
     conflict = tuple(describe(book, family, rule) for family in involved for rule in members[family])
-    remedies = [
-        remedy(book, family, solvers, _after(1 / (len(involved) - k), deadline))
-        for k, family in enumerate(involved)
-    ]
-    remedies.sort(key=lambda found: _RANKS[found.outcome])
-    return Explanation(book.problem.name, "infeasible", conflict, irreducible, tuple(remedies))
-
-
-def _after(share: float, deadline: float) -> float:
-    """When this share of the time left will have gone."""
-    now = time.monotonic()
-    return now + share * (deadline - now)
+    found = Explanation(book.problem.name, "infeasible", conflict, irreducible)
+    yield found
+    failed = []
+    for k, family in enumerate(involved):
+        share = max(1 / (len(involved) - k), 0.6 if k == 0 else 0.0)
+        mend = remedy(book, family, core, solvers, after(share, deadline))
+        if mend.outcome in ("least", "enough"):
+            found = replace(found, remedies=(*found.remedies, mend))
+            yield found
+        else:
+            failed.append(mend)
+    if failed:
+        yield replace(found, remedies=(*found.remedies, *failed))

@@ -12,18 +12,22 @@ import numpy as np
 
 from ...dsl.arrays import Bools, Ints
 from .families import Family, blocks
-from .probe import Solvers, holds
+from .probe import Solvers, after, holds
 from .rulebook import Rulebook
 
 _SHARE = 0.15  # Of the time left, what one solve may take.
+# Nobody reads a conflict of more rules than this one by one, so few solves go on showing each to be needed.
+_UNREADABLE = 400
+_PATIENCE = 150
 
 
 def first_periods(book: Rulebook, solvers: Solvers, deadline: float) -> Bools | None:
     """The rules of the first 1, 2, 4... periods if those conflict already, which is quick to find out."""
     periods, count = _keys(book)[0], 1
     while count <= periods.max(initial=0):
-        rules = book.real & (periods < count)
-        verdict = holds(book, rules, solvers, _soon(deadline))
+        # A column of a later period may stand in an early row, and must keep its bounds there.
+        rules = book.real & ((periods < count) | _of_columns(book))
+        verdict = holds(book, rules, solvers, after(_SHARE, deadline))
         if not verdict:
             return None if verdict is None else rules
         count *= 2
@@ -34,15 +38,24 @@ def narrow(
     book: Rulebook, rules: Bools, families: list[Family], solvers: Solvers, deadline: float
 ) -> tuple[Bools, bool]:
     """Fewer rules that still conflict, and whether each of them was shown to be needed."""
+    fewer, irreducible = _fewer(book, rules, families, solvers, after(0.9, deadline))
+    # The many brief solves are trusted only once a thorough one has found no plan either.
+    return (_pruned(book, rules), False) if holds(book, fewer, solvers, deadline) else (fewer, irreducible)
+
+
+def _fewer(
+    book: Rulebook, rules: Bools, families: list[Family], solvers: Solvers, deadline: float
+) -> tuple[Bools, bool]:
     periods, members = _keys(book)
     # A row that goes takes its columns' bounds with it, so rows are tried first.
-    of_columns = np.arange(len(rules)) >= book.starts["lower"]
+    of_columns = _of_columns(book)
     order = np.lexsort((members, periods))[::-1]
-    runs = [(order[of_columns[order]], True), (order[~of_columns[order]], True)]
+    runs: list[tuple[Ints, bool]] = [(order[of_columns[order]], True), (order[~of_columns[order]], True)]
     runs += [(family.rules, False) for family in families]
-    rules, irreducible = _pruned(book, rules), True
+    rules, irreducible, in_vain, sooner = _pruned(book, rules), True, 0, after(0.4, deadline)
     while runs:
-        if time.monotonic() >= deadline:
+        unreadable = rules.sum() > _UNREADABLE
+        if time.monotonic() >= (sooner if unreadable else deadline) or (unreadable and in_vain > _PATIENCE):
             return rules, False
         run, divisible = runs.pop()
         run = run[rules[run]]
@@ -50,7 +63,8 @@ def narrow(
             continue
         rest = rules.copy()
         rest[run] = False
-        verdict = holds(book, rest, solvers, _soon(deadline))
+        verdict = holds(book, rest, solvers, after(_SHARE, deadline), brief=True)
+        in_vain += verdict is not False
         if verdict is False:
             rules = _pruned(book, rest)
         elif divisible and len(run) > 1:
@@ -60,9 +74,8 @@ def narrow(
     return rules, irreducible
 
 
-def _soon(deadline: float) -> float:
-    now = time.monotonic()
-    return now + _SHARE * (deadline - now)
+def _of_columns(book: Rulebook) -> Bools:
+    return np.arange(len(book.real)) >= book.starts["lower"]
 
 
 def _keys(book: Rulebook) -> tuple[Ints, Ints]:

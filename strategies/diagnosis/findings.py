@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -11,6 +12,7 @@ from ...dsl.display import counted
 from ...dsl.errors import printable
 
 _LISTED = 8  # Of each family, in the text.
+_CHANGES = 30  # More of these, since a remedy works only whole.
 
 
 @dataclass(frozen=True)
@@ -34,13 +36,15 @@ class Change:
 class Remedy:
     """The least that one family must give, in sum, for the whole model to have a plan.
 
-    `outcome` is `least` if that is proved, and `enough` if a smaller change might also do.
+    `outcome` is `least` if that is proved, and `enough` if a smaller change might also do; but none
+    smaller than `bound`.
     """
 
     family: str
     place: str
     outcome: Literal["least", "enough", "impossible", "unknown"]
     changes: tuple[Change, ...] = ()
+    bound: float = 0.0
 
     @property
     def total(self) -> float:
@@ -84,7 +88,7 @@ def _lines(found: Explanation) -> Iterator[str]:
         yield f"{found.model} is unbounded: the objective improves without limit as these variables run away."
         for run in _families(found.runaways):
             moves = [f"{each.name} {'rises' if each.rate > 0 else 'falls'}" for each in run[:_LISTED]]
-            yield from _family(run[0].family, run[0].place, moves, len(run))
+            yield from _family(run[0].family, run[0].place, moves, run)
         yield from (
             "",
             "help: look for a missing bound or constraint on them, or a wrong sign in the objective",
@@ -100,40 +104,38 @@ def _lines(found: Explanation) -> Iterator[str]:
 def _conflict(found: Explanation) -> Iterator[str]:
     count = len(found.conflict)
     if not count:
-        yield f"{found.model} is infeasible, but time ran out before the conflict was narrowed down."
+        yield f"{found.model} is infeasible, but no conflict could be singled out."
     elif count == 1:
         yield f"{found.model} is infeasible. This rule cannot hold:"
     else:
-        rest = (
-            "and each is needed for that"
-            if found.irreducible
-            else "though with more time fewer might be found"
-        )
+        rest = "and each is needed for that" if found.irreducible else "though fewer might conflict too"
         yield f"{found.model} is infeasible. These {count:,} rules cannot all hold, {rest}:"
     for run in _families(found.conflict):
         statements = [rule.statement for rule in run[:_LISTED]]
-        yield from _family(run[0].family, run[0].place, statements, len(run))
+        yield from _family(run[0].family, run[0].place, statements, run)
 
 
 def _families(members: Sequence[Member]) -> list[list[Member]]:
     return [list(run) for _, run in groupby(members, lambda member: member.family)]
 
 
-def _family(family: str, place: str, entries: list[str], count: int) -> Iterator[str]:
+def _family(family: str, place: str, entries: list[str], run: Sequence[Member]) -> Iterator[str]:
     yield from ("", f"  {family} ({place})")
     yield from (f"    {entry}" for entry in entries)
-    if count > len(entries):
-        yield f"    ... and {count - len(entries):,} more"
+    if len(run) > len(entries):
+        yield f"    ... and {len(run) - len(entries):,} more, up to {run[-1].name}"
 
 
 def _remedy(remedy: Remedy) -> Iterator[str]:
+    floor = math.floor(remedy.bound * 100 + 1e-6) / 100
     remark = {
         "least": "",
-        "enough": ": this is enough, though with more time less might be found",
+        "enough": ": this is enough, though with more time less might be found"
+        + (f" (not under {floor:.10g})" if floor > 0 else ""),
         "impossible": ": no change to it alone is enough",
-        "unknown": ": none was found in time",
+        "unknown": ": none was found in time" + (f" (it is not under {floor:.10g})" if floor > 0 else ""),
     }[remedy.outcome]
     yield from ("", f"  {remedy.family} ({remedy.place}){remark}")
-    yield from (f"    {change.statement}" for change in remedy.changes[:_LISTED])
-    if len(remedy.changes) > _LISTED:
-        yield f"    ... and {counted(len(remedy.changes) - _LISTED, 'more change')}, {remedy.total:.6g} in all"
+    yield from (f"    {change.statement}" for change in remedy.changes[:_CHANGES])
+    if len(remedy.changes) > _CHANGES:
+        yield f"    ... and {counted(len(remedy.changes) - _CHANGES, 'more change')}, {remedy.total:.6g} in all"

@@ -14,6 +14,8 @@ from ...dsl.program import Program
 from ...dsl.verify import ABSOLUTE, satisfies
 from .rulebook import Rulebook, with_big_ms
 
+_THOROUGH = Settings()
+
 
 @dataclass(frozen=True, eq=False)
 class Best:
@@ -21,6 +23,7 @@ class Best:
 
     x: Floats | None
     proved: bool
+    bound: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +32,13 @@ class Solvers:
     tasks: Backend | None  # One that takes `no_overlap` whole, and so is far quicker to refute a schedule.
 
 
-def holds(book: Rulebook, rules: Bools, solvers: Solvers, deadline: float) -> bool | None:
-    """Whether these rules can all hold; None if that is not known by the deadline."""
+def holds(
+    book: Rulebook, rules: Bools, solvers: Solvers, deadline: float, brief: bool = False
+) -> bool | None:
+    """Whether these rules can all hold; None if that is not known by the deadline.
+
+    In a `brief` solve, the solver does not check its own verdict.
+    """
     if solvers.tasks and book.part(rules, "group").any():
         try:
             native = with_big_ms(book.in_force(rules, native=True))
@@ -39,12 +47,14 @@ def holds(book: Rulebook, rules: Bools, solvers: Solvers, deadline: float) -> bo
             outcome = Outcome("failure")
         if outcome.stop != "failure":
             return True if outcome.x is not None else False if outcome.stop == "infeasible" else None
-    best = minimise(_compact(with_big_ms(book.in_force(rules))), solvers.linear, deadline)
+    best = minimise(
+        compact(with_big_ms(book.in_force(rules))), solvers.linear, deadline, Settings(brief=brief)
+    )
     return True if best.x is not None else False if best.proved else None
 
 
-def minimise(program: Program, backend: Backend, deadline: float) -> Best:
-    """For an objective that is never negative.
+def minimise(program: Program, backend: Backend, deadline: float, how: Settings = _THOROUGH) -> Best:
+    """For an objective that is never negative. `how` may have a `start`, be `brief`, or say what is `enough`.
 
     A solver takes 1e-7 for 0, which a big-M turns into real output. Where rounding shows that, branch.
     """
@@ -52,12 +62,17 @@ def minimise(program: Program, backend: Backend, deadline: float) -> Best:
         return Best(None, True)
     if not program.rows:
         return Best(np.clip(0.0, *_whole_bounds(program)), True)
-    best, cost, proved, nodes = None, np.inf, True, [program]
+    best, cost = how.start, np.inf if how.start is None else program.value(how.start)
+    proved, bound, nodes = True, 0.0, [program]
     while nodes and cost > 0:
         if time.monotonic() >= deadline:
-            return Best(best, False)
+            return Best(best, False, bound)
         node = nodes.pop()
-        outcome = backend.solve(node, _settings(node, deadline))
+        outcome = backend.solve(
+            node, _settings(node, deadline, how if node is program else replace(how, start=None))
+        )
+        if node is program:
+            bound = max(outcome.bound or 0.0, 0.0)
         proved &= outcome.stop in ("optimal", "infeasible")
         if outcome.x is None or node.value(outcome.x) >= cost - ABSOLUTE:
             continue
@@ -67,16 +82,26 @@ def minimise(program: Program, backend: Backend, deadline: float) -> Best:
         if satisfies(node, x) or leaks.max() <= ABSOLUTE:
             best, cost = x, node.value(x)
             continue
-        mended = backend.solve(_fixed(node, x), _settings(node, deadline)).x
+        mended = backend.solve(fixed(node, x), _settings(node, deadline)).x
         if mended is not None and node.value(mended) < cost:
             best, cost = mended, node.value(mended)
+        if how.enough < np.inf and best is not None:
+            return Best(best, False, bound)
         if cost > node.value(found) + ABSOLUTE:
             nodes += _branches(node, int(leaks.argmax()), found)
-    return Best(best, proved or cost <= 0)
+    return Best(best, proved or cost <= 0, bound)
 
 
-def _settings(program: Program, deadline: float) -> Settings:
-    return Settings(seconds=max(deadline - time.monotonic(), 0.01), gap=1e-7 if program.cost.any() else 1.0)
+def after(share: float, deadline: float) -> float:
+    """When this share of the time left will have gone."""
+    now = time.monotonic()
+    return now + share * (deadline - now)
+
+
+def _settings(program: Program, deadline: float, how: Settings = _THOROUGH) -> Settings:
+    return replace(
+        how, seconds=max(deadline - time.monotonic(), 0.01), gap=1e-7 if program.cost.any() else 1.0
+    )
 
 
 def _whole_bounds(program: Program) -> tuple[Floats, Floats]:
@@ -92,8 +117,8 @@ def _plainly_infeasible(program: Program) -> bool:
     return bool((lower > upper + ABSOLUTE).any() or (false | (program.row_lower > program.row_upper)).any())
 
 
-def _compact(program: Program) -> Program:
-    """Without the columns that are in no row and have a value to take."""
+def compact(program: Program) -> Program:
+    """Without the columns that are in no row and have a value to take, none of which has a cost."""
     lower, upper = _whole_bounds(program)
     needed = lower > upper
     needed[program.matrix.indices] = True
@@ -108,7 +133,7 @@ def _compact(program: Program) -> Program:
     )
 
 
-def _fixed(program: Program, x: Floats) -> Program:
+def fixed(program: Program, x: Floats) -> Program:
     lower, upper = (np.where(program.integer, x, bound) for bound in (program.lower, program.upper))
     return replace(program, lower=lower, upper=upper, integer=np.zeros(program.columns, dtype=bool))
 

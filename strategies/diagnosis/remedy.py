@@ -3,59 +3,55 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
-from ...dsl.arrays import Floats, Ints
+from ...dsl.arrays import Bools, Floats, Ints
 from ...dsl.problem import block_at
 from ...dsl.program import Program
-from .families import Family, amount, facing
+from .elastic import elastic, least
+from .families import Family
 from .findings import Change, Remedy
-from .probe import Solvers, holds, minimise
-from .rulebook import Rulebook, Switched, lengthened, widened, with_big_ms
+from .probe import Solvers, after, compact, holds, minimise
+from .rulebook import Rulebook, with_big_ms
+from .wording import amount, reading
 
 _NOTHING = 1e-7
 
 
-def remedy(book: Rulebook, family: Family, solvers: Solvers, deadline: float) -> Remedy:
+def remedy(book: Rulebook, family: Family, core: Bools, solvers: Solvers, deadline: float) -> Remedy:
+    """`core` are rules that conflict by themselves."""
+    if time.monotonic() >= deadline:
+        return Remedy(family.name, family.place, "unknown")
+    if family.kind == "whole":
+        return _fractions(book, family, solvers, deadline)
+    floor = 0.0
+    if 2 * book.part(core, "row").sum() <= book.problem.program.rows:
+        # What a small part of the model needs, the whole needs too; and often it needs no more.
+        part = compact(with_big_ms(elastic(book, family, core).switched))
+        needed = minimise(part, solvers.linear, after(0.15, deadline))
+        if needed.x is None and needed.proved:
+            return Remedy(family.name, family.place, "impossible")
+        floor = needed.bound
+    stretched = elastic(book, family, book.real)
+    best = least(book, stretched, floor, solvers.linear, deadline)
+    if best.x is None:
+        return Remedy(family.name, family.place, "impossible" if best.proved else "unknown", bound=floor)
+    moves = stretched.ways * best.x[stretched.moves]
+    changes = tuple(_changes(book, family, stretched.switched.program, stretched.rows, moves))
+    return Remedy(family.name, family.place, "least" if best.proved else "enough", changes, best.bound)
+
+
+def _fractions(book: Rulebook, family: Family, solvers: Solvers, deadline: float) -> Remedy:
     others = book.real.copy()
     others[family.rules] = False
-    if family.kind == "whole":
-        verdict = holds(book, others, solvers, deadline)
-        if not verdict:
-            return Remedy(family.name, family.place, "unknown" if verdict is None else "impossible")
-        name = family.name.removeprefix("integrality of ")
-        return Remedy(
-            family.name, family.place, "least", (Change(name, 0.0, f"{name} needs to take fractions"),)
-        )
-    if family.kind in ("row", "group"):
-        switched, rows = book.whole, np.flatnonzero(np.isin(book.row_rules, family.rules))
-    else:
-        switched, rows = _bounds_as_rows(book, book.in_force(others), family)
-    # Every limit of the family gets a column that moves it, at a cost of 1 a unit.
-    program = switched.program
-    rising, falling = rows[np.isfinite(program.row_upper[rows])], rows[np.isfinite(program.row_lower[rows])]
-    rows, ways = np.concatenate([rising, falling]), np.repeat([1.0, -1.0], [len(rising), len(falling)])
-    moves = sparse.csr_array((-ways, (rows, np.arange(len(rows)))), shape=(program.rows, len(rows)))
-    elastic = widened(program, moves, np.full(len(rows), np.inf), integer=False)
-    elastic = replace(elastic, cost=(np.arange(elastic.columns) >= program.columns).astype(float))
-    best = minimise(with_big_ms(replace(switched, program=elastic)), solvers.linear, deadline)
-    if best.x is None:
-        return Remedy(family.name, family.place, "impossible" if best.proved else "unknown")
-    changes = _changes(book, family, program, rows, ways * best.x[program.columns :])
-    return Remedy(family.name, family.place, "least" if best.proved else "enough", tuple(changes))
-
-
-def _bounds_as_rows(book: Rulebook, switched: Switched, family: Family) -> tuple[Switched, Ints]:
-    program, original = switched.program, book.problem.program
-    columns = family.rules - book.starts[family.kind]
-    none = np.full(len(columns), np.inf)
-    limits = (original.lower[columns], none) if family.kind == "lower" else (-none, original.upper[columns])
-    longer = lengthened(program, sparse.eye_array(program.columns, format="csr")[columns], *limits)
-    return replace(switched, program=longer), np.arange(program.rows, longer.rows)
+    verdict = holds(book, others, solvers, deadline)
+    if not verdict:
+        return Remedy(family.name, family.place, "unknown" if verdict is None else "impossible")
+    name = family.name.removeprefix("integrality of ")
+    return Remedy(family.name, family.place, "least", (Change(name, 0.0, f"{name} needs to take fractions"),))
 
 
 def _changes(book: Rulebook, family: Family, program: Program, rows: Ints, moves: Floats) -> Iterator[Change]:
@@ -63,27 +59,31 @@ def _changes(book: Rulebook, family: Family, program: Program, rows: Ints, moves
     moved = np.flatnonzero(np.abs(moves) > _NOTHING)
     for k in moved[np.argsort(rows[moved], kind="stable")]:
         row, move = int(rows[k]), round(float(moves[k]), 7)
-        columns = [problem.column_name(column) for column in program.matrix[[row]].indices[:2]]
-        limit = float(program.row_upper[row] if move > 0 else program.row_lower[row])
+        columns = program.matrix.indices[program.matrix.indptr[row] :][:2].tolist()
         if family.kind == "group":
             group = book.locate(int(book.row_rules[row]))[1]
             name = block_at(problem.no_overlaps, group).title(group)
-            yield Change(
-                name, -move, f"{name} needs {' and '.join(columns)} to overlap by {_at_least(-move)}"
-            )
+            tasks = " and ".join(map(problem.column_name, columns))
+            yield Change(name, -move, f"{name} needs {tasks} to overlap by {_at_least(-move)}")
         elif family.kind == "row":
-            name, sign = problem.row_name(row), facing(book, row)
-            yield Change(name, sign * move, f"{name} needs {_step(sign * limit, sign * move)}")
+            name, read = problem.row_name(row), reading(book, row)
+            move *= read.sign
+            limit = read.upper if move > 0 else read.lower
+            unwritten = bool(read.right) and amount(limit) == "0"
+            yield Change(name, move, f"{name} needs {_step(None if unwritten else limit, move)}")
         else:
-            yield Change(
-                columns[0], move, f"the {family.kind} bound of {columns[0]} needs {_step(limit, move)}"
-            )
+            limit = float(program.row_upper[row] if move > 0 else program.row_lower[row])
+            name = problem.column_name(columns[0])
+            yield Change(name, move, f"the {family.kind} bound of {name} needs {_step(limit, move)}")
 
 
-def _step(limit: float, move: float) -> str:
+def _step(limit: float | None, move: float) -> str:
     size = _at_least(abs(move))
+    step = f"{size} {'more' if move > 0 else 'less'}"
+    if limit is None:
+        return f"{step} on its right side"
     reached = limit + math.copysign(float(size), move)
-    return f"{size} {'more' if move > 0 else 'less'} (from {amount(limit)} to {amount(reached)})"
+    return f"{step} (from {amount(limit)} to {amount(reached)})"
 
 
 def _at_least(size: float) -> str:

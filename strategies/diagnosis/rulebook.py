@@ -21,6 +21,7 @@ Kind: TypeAlias = Literal["row", "group", "lower", "upper", "whole"]
 KINDS: tuple[Kind, ...] = ("row", "group", "lower", "upper", "whole")
 
 _REACH = 1000  # What nothing bounds is taken to stay within this many times the model's largest figure.
+_VAST = 1e10
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,7 +124,9 @@ def with_big_ms(switched: Switched) -> Program:
     rows = sparse.diags_array(sides) @ program.matrix[switches.rows]
     limits = np.where(sides > 0, program.row_upper[switches.rows], -program.row_lower[switches.rows])
     excess = rows.maximum(0) @ upper + rows.minimum(0) @ lower - limits
-    return _giving(program, switches, np.minimum(np.maximum(excess, 0.0), switches.written))
+    # The bounds of rules that conflict can grow without end, beyond any figure that a solver takes.
+    most = np.where(implied, max(_VAST, switched.reach), switches.written)
+    return _giving(program, switches, np.clip(excess, 0.0, most))
 
 
 def widened(program: Program, columns: Matrix, upper: Floats, integer: bool) -> Program:
