@@ -12,7 +12,7 @@ CHANGED_SHARE = 0.25  # The same, for a model that has been changed.
 
 
 def anneal_campaigns(search: Search) -> None:
-    """Anneal the colour campaigns of the glass models on Benders cuts, and then their whole days and cavities."""
+    """Anneal the glass models' colour campaigns on Benders cuts, and then their whole days and cavities."""
     try:
         plant, changed = read_plant(search.problem), difference(search.problem)
         if not search.backend.continuous:

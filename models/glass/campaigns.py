@@ -124,7 +124,7 @@ def _move(rules: Rules, calendar: Ints, touched: Bools) -> None:
 def _colour_cost(
     cuts: Cuts, colour: int, old: Ints, new: Ints, touched: Bools, was: Floats, now: Floats
 ) -> int:
-    """Write the height of each cut after a move into `now[colour]`, and return the highest; -1 if none moved."""
+    """Write the cuts' heights after a move into `now[colour]`; return the highest, or -1 if none moved."""
     count = was.shape[1]
     moved = False
     for furnace in range(len(touched)):

@@ -16,11 +16,14 @@ from .pool import Candidate, Pool
 from .pricing import Price
 
 TOPIC = "glass"
-MOVES_PER_MONTH = 500  # Of a furnace, in one annealing of the campaigns.
+MOVES_PER_MONTH = 1500  # Of a furnace, in the longest annealing of the campaigns.
 HOT, COLD = (0.5, 20.0), 0.05  # In costs of one furnace-day's glass.
+HOT_SHARE = 0.1  # Of the cost.
+WARM_ENDS = 0.3
 RESTART = 60  # Annealings without a gain, after which the walk begins afresh.
 PATIENCE = 10_000  # Moves without a gain, for each product, machine and month.
-EFFORT = 2.5  # What a move of the runs takes, in moves of the campaigns.
+# Work is counted in moves of the campaigns, and not by the clock, so that a run repeats.
+RUN_MOVE, COLUMN = 2.5, 4.0
 
 
 class Cooling:
@@ -44,15 +47,15 @@ class Cooling:
             if exploring <= refining:
                 exploring += self._explore()
             else:
-                refining += EFFORT * self.pool.refine(search)
+                refining += RUN_MOVE * self.pool.refine(search)
             self._listen()
             before = self.offered
             self._offer(self.pool.best())
             if self.offered < before * (1 - search.gap):
                 last_gain = exploring + refining
 
-    def _explore(self) -> int:
-        rng, master = self.search.rng, self.master
+    def _explore(self) -> float:
+        rng, master, priced = self.search.rng, self.master, self.pool.columns_priced
         self.tries, self.stale = self.tries + 1, self.stale + 1
         if self.stale > RESTART:
             self.here, self.floor = (
@@ -61,15 +64,23 @@ class Cooling:
             )
         # A long annealing is wasted on the first few cuts.
         moves = self.here.melt_days[:, 0].size * min(MOVES_PER_MONTH, 3 * self.tries)
-        unit = self.plant.tonne_cost() * (float(self.plant.melt_capacity.mean()) or 1.0)
-        heat = unit * np.geomspace(np.exp(rng.uniform(*np.log(HOT))), COLD, moves)
-        found = master.anneal(self.here, heat, int(rng.integers(2**31)))
+        found = master.anneal(self.here, np.geomspace(*self._temperatures(), moves), int(rng.integers(2**31)))
         if master.estimate(found) < max(self.floor, self.offered):
             candidate = self.pool.add(self.search, found)
             if candidate and candidate.floor <= self.floor:
                 self.stale = 0 if candidate.floor < self.floor * (1 - 1e-6) else self.stale
                 self.here, self.floor = found, candidate.floor
-        return moves
+        return moves + COLUMN * (self.pool.columns_priced - priced)
+
+    def _temperatures(self) -> tuple[float, float]:
+        rng, floor = self.search.rng, min(each.floor for each in self.pool.candidates.values())
+        unit = self.plant.tonne_cost() * (float(self.plant.melt_capacity.mean()) or 1.0)
+        # Where shortages make up the cost, the ridges between good calendars are far higher.
+        hottest = max(HOT[1] * unit, HOT_SHARE * floor)
+        hot = math.exp(rng.uniform(math.log(HOT[0] * unit), math.log(hottest)))
+        # A dearer calendar may lose less to whole runs, so some annealings end as warm as that loss allows.
+        warm = rng.random() * (self.pool.best().cost - floor) / 4 if rng.random() < WARM_ENDS else 0.0
+        return hot, min(hot, max(COLD * unit, warm))
 
     def _offer(self, best: Candidate) -> None:
         if best.cost < self.offered * (1 - 1e-9):

@@ -15,7 +15,7 @@ from .runs import anneal
 
 @dataclass(frozen=True, eq=False)
 class Filling:
-    """A colour's runs, each `[product of the colour, machine, month]`, and their cost in stock and shortage."""
+    """A colour's runs, each `[product of the colour, machine, month]`, and their stock and shortage cost."""
 
     run_days: Ints
     cavity_days: Ints

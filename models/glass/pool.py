@@ -31,7 +31,7 @@ class Colour:
     rounds: int = 0
 
     def hope(self, usual_loss: float) -> float:
-        """A cost that more annealing might reach: each round is expected to win less of what rounding lost."""
+        """A cost that more annealing might reach: each round wins back less of what rounding lost."""
         if not self.rounds:
             return self.floor + 0.6 * usual_loss
         return self.best.cost - (self.best.cost - self.floor) * 0.4 * 0.7 ** (self.rounds - 1)
@@ -67,6 +67,7 @@ class Pool:
         self.pricers = {colour: Pricer(search, plant, colour) for colour in np.unique(plant.colour).tolist()}
         self.candidates: dict[bytes, Candidate] = {}
         self.colours: WeakValueDictionary[tuple[int, bytes], Colour] = WeakValueDictionary()
+        self.columns_priced = 0
         self.usual_loss = dict.fromkeys(self.pricers, 0.0)
 
     def add(self, search: Search, campaigns: Campaigns) -> Candidate | None:
@@ -80,6 +81,7 @@ class Pool:
                 price = pricer.price(melt_days, search.remaining())
                 if price is None:
                     return None
+                self.columns_priced += pricer.program.columns
                 self.master.learn(campaigns, colour, price)
                 filler = Filler(self.plant, colour, melt_days)
                 known = known or Colour(filler, price.cost, filler.round(price))
@@ -91,13 +93,17 @@ class Pool:
         return min(self.candidates.values(), key=lambda each: each.cost)
 
     def refine(self, search: Search) -> int:
-        """Anneal one colour of the most hopeful candidate, and return the number of moves."""
+        """Anneal the most hopeful candidate's least annealed colours, and return the number of moves."""
         best = self.best()
         for colour, each in best.colours.items():
             self.usual_loss[colour] = each.best.cost - each.floor if each.rounds else 0.0
         ranked = sorted(self.candidates.items(), key=lambda item: self._hope(item[1]))
         self.candidates = dict(item for place, item in enumerate(ranked) if place < SIZE or item[1] is best)
-        colour = min(ranked[0][1].colours.values(), key=lambda each: each.rounds)
+        colours = ranked[0][1].colours.values()
+        least = min(each.rounds for each in colours)
+        return sum(self._anneal(search, each) for each in colours if each.rounds == least)
+
+    def _anneal(self, search: Search, colour: Colour) -> int:
         line = colour.filler.line
         moves = MOVES_PER_SLOT * max(len(line.slot_month), 1) * 2 ** min(colour.rounds, DOUBLINGS)
         unit = self.plant.tonne_cost() * (float(line.output.mean()) or 1.0)
