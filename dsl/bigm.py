@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -56,7 +57,7 @@ def derive(problem: Problem, implied: Sequence[Implied]) -> Problem:
     found += [switches for band in bands if (switches := _hand_written(unswitched, band, eligible))]
     if not found:
         return problem
-    least, feasible = least_values(unswitched, _wanted(problem, found))
+    least, feasible = least_values(unswitched, cache(lambda: _wanted(problem, found)))
     _bound_maxima(problem, least)
     parts = [_resize(program, switches, least, feasible) for switches in found]
     if not program.matrix.data.all():

@@ -6,6 +6,7 @@ With y = (x0, -x0, x1, -x1, ...), every bound is a lower bound on y, and every s
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +18,7 @@ from .program import Program
 _WORK = 20_000_000  # Rounds times entries, after which only a `wanted` bound keeps the rounds going.
 _ROUND = 40_000  # What a round costs by itself, in entries.
 _VAST = 1e6
+_LARGE = 1e5  # Only among larger terms can rounding errors matter.
 _TOLERANCE = 1e-6
 
 
@@ -29,7 +31,7 @@ def propagate(program: Program) -> tuple[Floats, Floats]:
     return np.minimum(lower, upper), np.maximum(lower, upper)  # They may cross by a rounding error.
 
 
-def least_values(program: Program, wanted: Bools | None = None) -> tuple[Floats, bool]:
+def least_values(program: Program, wanted: Callable[[], Bools] | None = None) -> tuple[Floats, bool]:
     """The lower bounds on y, and False if they show that no point is feasible.
 
     The effort is limited, but goes on while it may yet bound the `wanted` places of y (all, by default).
@@ -48,9 +50,7 @@ def least_values(program: Program, wanted: Bools | None = None) -> tuple[Floats,
                 if limit.min() < np.inf and not sweep.take(band, side, limit):
                     return least, False
         news, rounds = sweep.moved, rounds - 1
-        if rounds <= 0 and not (
-            sweep.gained and (least < -_VAST).any(where=True if wanted is None else wanted)
-        ):
+        if rounds <= 0 and not (sweep.gained and (least < -_VAST).any(where=wanted() if wanted else True)):
             break
     return least, not (program.lower > program.upper).any()
 
@@ -101,8 +101,9 @@ class _Sweep:
             return None
         terms[unbounded] = 0.0
         slack = np.where(alone, limit - np.bincount(rows, terms, len(limit)), np.inf)
-        if max(terms.max(), -terms.min()) > 1e5:  # Only then can rounding errors matter.
-            slack += 1e-15 * np.bincount(rows, np.abs(terms), len(limit))
+        if max(terms.max(), -terms.min()) > _LARGE:
+            sizes = np.bincount(rows, np.abs(terms), len(limit))
+            slack += np.where(sizes > _LARGE, 1e-15 * sizes, 0.0)
         own_slack = slack.take(blocked)
         slack[blocked] = np.inf  # An unbounded term leaves the others without limit.
         room = slack.take(rows)

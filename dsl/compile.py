@@ -21,6 +21,7 @@ from .columnar.frame import Frame, TooMany, Values
 from .columnar.linear import ZERO
 from .columnar.lower import INFINITY, Lowering
 from .columnar.magnitudes import refuse_extremes
+from .columnar.sizes import refuse_oversize, too_large
 from .columnar.store import Store
 from .columnar.tables import parameter_table, run_check, set_index
 from .data.given import Given
@@ -38,19 +39,25 @@ def compile_model(model: Model, sources: Sequence[Source]) -> Problem:
         compiler = _Compiler(model, Given(model.inputs, sources))
         errors: list[Error] = []
         failed: set[str] = set()
+        measured: set[int] = set()
         for declared in sorted(model.declarations.values(), key=_phase):
+            if not isinstance(declared, Set) and not errors and _phase(declared) not in measured:
+                measured.add(_phase(declared))
+                refuse_oversize(compiler.store)
             if failed and any(used.name in failed for used in uses(declared, model.declarations)):
                 failed.add(declared.name)
                 continue
             try:
                 compiler.add(declared)
             except TooMany as many:
-                raise together([*errors, _too_large(declared, many)]) from None
+                raise together([*errors, too_large(declared, many)]) from None
             except Error as error:
                 failed.add(declared.name)
                 errors += [error] if str(error) not in map(str, errors) else []
+                if len(errors) == limits.ERRORS:
+                    break
         if errors:
-            raise together(errors[: limits.ERRORS])
+            raise together(errors)
         return compiler.problem()
 
 
@@ -59,14 +66,6 @@ def _phase(declared: Declaration) -> int:
     if isinstance(declared, Let) and declared.value.type != LINEAR:
         return 0
     return 0 if isinstance(declared, Set | Param | Check) else 1 if isinstance(declared, Var | Task) else 2
-
-
-def _too_large(declared: Declaration, many: TooMany) -> Error:
-    count = f"{many.count:,.0f}" if many.count < 10**15 else f"10^{len(str(int(many.count))) - 1}"
-    return declared.span.error(
-        f"`{declared.name}` is too large: it comes to {count} {many.what}, and the limit is {many.limit:,}",
-        "keep to the combinations that exist, with a set such as `set Links within (Items, Machines)`",
-    )
 
 
 class _Compiler:

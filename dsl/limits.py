@@ -2,9 +2,11 @@
 
 CHARACTERS = 2_000_000  # In one model file.
 NESTING = 100  # Expressions or strategies inside one another.
+INDICES = 32  # In use at one place; also the places in a tuple.
 BASES = 50  # Files in a chain of `extends`.
 TUPLES = 50_000_000  # In one domain; also the columns, and the rows, of a whole model.
 TERMS = 200_000_000  # Coefficients in a whole model.
+VALUES = 500_000_000  # Of all parameters together.
 COMBINATIONS = 1_000_000_000  # Tuples that one `where` tests, or one sum of data adds up, a part at a time.
 ERRORS = 20  # Reported together.
 

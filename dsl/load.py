@@ -82,7 +82,7 @@ def _model(own: _File, folder: Path | None, find_base: FindBase, paths: list[Pat
         for statement in statements:
             merged.take(statement)
     header = own[0]
-    declarations = check_declarations(merged.declarations, header.span, merged.errors)
+    declarations = check_declarations(merged.declarations, merged.dropped, header.span, merged.errors)
     if merged.errors:
         raise together(merged.errors[: limits.ERRORS])
     recipes = {name: found.recipe for name, found in merged.strategies.items() if isinstance(found, Strategy)}
@@ -115,6 +115,7 @@ class _Merged:
 
     declarations: dict[str, Declaration] = field(default_factory=dict)
     strategies: dict[str, Declaration] = field(default_factory=dict)
+    dropped: dict[str, Span] = field(default_factory=dict)
     errors: list[Error] = field(default_factory=list)
 
     def take(self, statement: Statement) -> None:
@@ -123,7 +124,9 @@ class _Merged:
                 statement.span.error("a file holds one model", "put this in a file of its own")
             )
         elif isinstance(statement, Drop):
-            if not (self.declarations.pop(statement.name, None) or self.strategies.pop(statement.name, None)):
+            if self.declarations.pop(statement.name, None):
+                self.dropped[statement.name] = statement.span
+            elif not self.strategies.pop(statement.name, None):
                 self._absent(statement.name, statement.span, "drop")
         elif isinstance(statement, Replace):
             self._replace(statement.declaration)

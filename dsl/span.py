@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
+from bisect import bisect_left
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from .errors import Error, ModelError, printable
 
@@ -32,7 +35,7 @@ class Span:
 
     @property
     def line(self) -> int:
-        return self.content.count("\n", 0, self.start) + 1
+        return bisect_left(_line_ends(self.content), self.start) + 1
 
     @property
     def place(self) -> str:
@@ -69,6 +72,11 @@ class Span:
         number = f"{self.line:>5}"
         carets = " " * _width(before) + "^" * max(_width(marked), 1)
         return f"{number} | {before}{marked}{after}\n{' ' * len(number)} | {carets}"
+
+
+@lru_cache(maxsize=8)
+def _line_ends(content: str) -> list[int]:
+    return [found.start() for found in re.finditer("\n", content)]
 
 
 def _width(text: str) -> int:

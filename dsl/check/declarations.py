@@ -6,10 +6,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TypeVar
 
+from .. import limits
 from ..errors import Error
 from ..ir import Bound, Check, Constraint, Declaration, Let, Objective, Param, Quantity, Set, Task, Var
 from ..span import Span
-from ..terms import CONDITION, UNKNOWN, Aggregate, Apply, Compare, Expr, Range, Ref, names_in
+from ..terms import CONDITION, UNKNOWN, Aggregate, Apply, Compare, Expr, In, Range, Ref, names_in
 from .expressions import DATA, VALUE, check_domain, check_set, expect, expect_member
 from .order import in_order
 from .scope import Scope
@@ -18,11 +19,11 @@ Q = TypeVar("Q", bound=Quantity)
 
 
 def check_declarations(
-    written: Mapping[str, Declaration], header: Span, errors: list[Error]
+    written: Mapping[str, Declaration], dropped: Mapping[str, Span], header: Span, errors: list[Error]
 ) -> dict[str, Declaration]:
     """The typed declarations, each after those that it uses. Faults are added to `errors`."""
     checked: dict[str, Declaration] = {}
-    scope = Scope(written, checked, errors)
+    scope = Scope(written, checked, errors, dropped)
     for declared in in_order(written, errors):
         checked[declared.name] = _check(declared, scope)
     objectives = [found for found in written.values() if isinstance(found, Objective)]
@@ -64,15 +65,25 @@ def _set(declared: Set, scope: Scope) -> Set:
     if declared.within:
         factors = [check_set(ref, scope)[1] for ref in declared.within]
         axes = tuple(type.axis for types in factors for type in types)
-        return replace(declared, axes=axes if all(factors) else ())
+        return _with_axes(declared, axes if all(factors) else (), scope)
     if declared.members:
         members = tuple(expect(member, scope, DATA) for member in declared.members)
         known = all(member.type != UNKNOWN for member in members)
-        return replace(declared, members=members, axes=tuple(m.type.axis for m in members) if known else ())
+        axes = tuple(member.type.axis for member in members) if known else ()
+        return _with_axes(replace(declared, members=members), axes, scope)
     if declared.range:
         low, high = (expect(end, scope, DATA) for end in (declared.range.low, declared.range.high))
         declared = replace(declared, range=Range(declared.range.span, low, high))
     return replace(declared, axes=(declared.name,))
+
+
+def _with_axes(declared: Set, axes: tuple[str | None, ...], scope: Scope) -> Set:
+    if len(axes) > limits.INDICES:
+        scope.report(
+            declared.span, f"the tuples of `{declared.name}` may have at most {limits.INDICES} places"
+        )
+        return declared
+    return replace(declared, axes=axes)
 
 
 def _bounded(declared: Q, scope: Scope) -> Q:
@@ -129,7 +140,7 @@ def _switch(node: Expr, scope: Scope, negated: bool = False) -> Expr:
     scope.report(
         node.span,
         f"{node.span.quoted} is not a binary variable",
-        "write `b implies ...` or `not b implies ...`, with `b` declared `binary`"
+        "write `b implies ...` or `not b implies ...`, with one variable `b` that is declared `binary`"
         if varying
         else "a condition on data goes in the domain, after `where`",
     )
@@ -141,6 +152,9 @@ def _comparison(node: Expr, scope: Scope) -> Expr:
         if isinstance(node, Apply) and node.function in ("and", "or"):
             remedy = "write two constraints; for a choice, switch them by a binary variable with `implies`"
             scope.report(node.span, f"constraints cannot be joined by `{node.function}`", remedy)
+        elif isinstance(node, In):
+            remedy = "write `low <= value <= high`; a condition on data goes in the domain, after `where`"
+            scope.report(node.span, "a constraint cannot use `in`", remedy)
         elif expect(node, scope, (*VALUE, "condition", "label", "task")).type != UNKNOWN:
             scope.report(node.span, "a constraint compares two sides", "use `<=`, `>=` or `==`")
         return node

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..errors import did_you_mean
+from .. import limits
 from ..ir import Let, Param, Set, Task
 from ..terms import (
     CONDITION,
@@ -30,7 +30,7 @@ from ..terms import (
     SetExpr,
     Type,
 )
-from .functions import ARITY, NONLINEAR, misfit
+from .functions import ARITY, NONLINEAR, misfit, unknown_function
 from .scope import Scope
 
 DATA = ("number", "member")
@@ -58,7 +58,7 @@ def expect_member(node: Expr, scope: Scope, axis: str | None, role: str, help: s
 
 
 def check_domain(domain: Domain, scope: Scope) -> tuple[Domain, Scope]:
-    bindings = []
+    bindings, width = [], scope.width
     for binding in domain.bindings:
         members, types = check_set(binding.set, scope)
         if types and binding.names and len(types) != len(binding.names):
@@ -67,6 +67,9 @@ def check_domain(domain: Domain, scope: Scope) -> tuple[Domain, Scope]:
         for name, type in zip(binding.names, fitting, strict=True):
             scope = scope.with_index(binding, name, type)
         bindings.append(replace(binding, set=members, axes=tuple(type.axis for type in types)))
+        if (width := width + len(types)) > limits.INDICES >= width - len(types):
+            scope.report(binding.span, f"at most {limits.INDICES} indices may be in use at once")
+    scope = replace(scope, width=width)
     where = domain.where and expect(domain.where, scope, ["condition"])
     return Domain(tuple(bindings), where), scope
 
@@ -99,7 +102,7 @@ def _infer(node: Expr, scope: Scope, axis: str | None) -> Expr:
         case Constant():
             return replace(node, type=LABEL if isinstance(node.value, str) else NUMBER)
         case Ref():
-            return _reference(node, scope)
+            return _reference(node, scope if axis == scope.axis else replace(scope, axis=axis))
         case Add():
             return _add(node, scope, axis)
         case Multiply():
@@ -217,7 +220,7 @@ def _membership(node: In, scope: Scope) -> Expr:
 
 def _aggregate(node: Aggregate, scope: Scope, axis: str | None) -> Expr:
     if node.function not in ("sum", "min", "max"):
-        return _unknown_function(node, scope)
+        return unknown_function(node, scope)
     domain, inner = check_domain(node.domain, scope)
     body = expect(node.body, inner, VALUE, axis)
     type = _arithmetic([body]) if node.function == "sum" else body.type
@@ -227,7 +230,7 @@ def _aggregate(node: Aggregate, scope: Scope, axis: str | None) -> Expr:
 def _apply(node: Apply, scope: Scope, axis: str | None) -> Expr:
     function, count = node.function, len(node.arguments)
     if function not in ARITY:
-        return _unknown_function(node, scope)
+        return unknown_function(node, scope)
     if ARITY[function] not in (None, count):
         scope.report(
             node.span, f"`{function}` takes {'two arguments' if function == 'mod' else 'one argument'}"
@@ -262,23 +265,3 @@ def _of_set(node: Apply, scope: Scope) -> Expr:
     if len(types) > 1:
         scope.report(node.span, f"`{argument.name}` holds tuples, and `{node.function}` gives one member")
     return replace(node, type=types[0] if len(types) == 1 else UNKNOWN)
-
-
-def _unknown_function(node: Apply | Aggregate, scope: Scope) -> Expr:
-    name = node.function
-    if name == "no_overlap":
-        remedy = "write `constraint name: no_overlap(op[j] for j in Jobs)`"
-        scope.report(node.span, "`no_overlap` is a whole constraint, over a domain", remedy)
-    elif name == "sum":
-        scope.report(node.span, "`sum` runs over a domain", "write `sum(term for i in Items)`")
-    elif name in ARITY:
-        scope.report(node.span, f"`{name}` does not run over a domain", "`sum`, `min` and `max` do")
-    elif name in scope.written:
-        scope.report(
-            node.span, f"`{name}` is not a function", f"subscripts go in square brackets: `{name}[...]`"
-        )
-    else:
-        known = ["sum", "no_overlap", *(word for word in ARITY if word not in ("^", "and", "or", "not"))]
-        remedy = did_you_mean(name, known) or f"the functions are {', '.join(known)}"
-        scope.report(node.span, f"unknown function `{name}`", remedy)
-    return node

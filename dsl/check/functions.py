@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..terms import Expr
+from ..errors import did_you_mean
+from ..terms import Aggregate, Apply, Expr
+from .scope import Scope
 
 ARITY: dict[str, int | None] = {
     **dict.fromkeys(("min", "max", "and", "or")),
@@ -12,6 +14,15 @@ ARITY: dict[str, int | None] = {
     "not": 1,
     "mod": 2,
     "^": 2,
+}
+
+_ELSEWHERE = {  # What other languages have.
+    **dict.fromkeys(("len", "card", "count"), "write `size(Items)`, or `sum(1 for i in Items where ...)`"),
+    **dict.fromkeys(("ord", "index"), "write `position(i)`"),
+    **dict.fromkeys(("prev", "next"), "write `t-1` for the member before `t`, and `t+1` for the one after"),
+    **dict.fromkeys(("any", "all", "exists"), "count the cases: `sum(1 for i in Items where ...) > 0`"),
+    "round": "write `floor(value + 0.5)`",
+    "pow": "write `a ^ b`",
 }
 
 _ROUNDING = "use an `integer` variable, and bound it by the expression"
@@ -50,3 +61,23 @@ def misfit(node: Expr, wanted: Sequence[str]) -> tuple[str, str | None]:
         ("number", "condition"): f"compare it, as in `{node.span.text} > 0`",
     }
     return f"{quoted} is {_NOUNS[kind]}, where {_NOUNS[wanted[0]]} is needed", remedies.get((kind, wanted[0]))
+
+
+def unknown_function(node: Apply | Aggregate, scope: Scope) -> Expr:
+    name = node.function
+    if name == "no_overlap":
+        remedy = "write `constraint name: no_overlap(op[j] for j in Jobs)`"
+        scope.report(node.span, "`no_overlap` is a whole constraint, over a domain", remedy)
+    elif name == "sum":
+        scope.report(node.span, "`sum` runs over a domain", "write `sum(term for i in Items)`")
+    elif name in ARITY:
+        scope.report(node.span, f"`{name}` does not run over a domain", "`sum`, `min` and `max` do")
+    elif name in scope.written:
+        scope.report(
+            node.span, f"`{name}` is not a function", f"subscripts go in square brackets: `{name}[...]`"
+        )
+    else:
+        known = ["sum", "no_overlap", *(word for word in ARITY if word not in ("^", "and", "or", "not"))]
+        remedy = _ELSEWHERE.get(name) or did_you_mean(name, known) or f"the functions are {', '.join(known)}"
+        scope.report(node.span, f"unknown function `{name}`", remedy)
+    return node

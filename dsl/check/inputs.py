@@ -10,13 +10,19 @@ from ..terms import Range, Ref, SetExpr
 
 
 def inputs_of(declarations: Mapping[str, Declaration]) -> tuple[Input, ...]:
+    places: dict[str, list[str]] = {}  # What each place in a set's tuples is called.
+
+    def stand_ins(sets: Sequence[SetExpr]) -> list[str]:
+        return [name for s in sets for name in ([s.span.text] if isinstance(s, Range) else places[s.name])]
+
     def axes(sets: Sequence[SetExpr], types: Sequence[str | None]) -> tuple[str, ...]:
         """A subscript of bare integers is called after the range or the set that it comes from."""
-        written = [name for found in sets for name in _stand_ins(found, declarations)]
-        return tuple(axis or name for axis, name in zip(types, written, strict=True))
+        return tuple(axis or name for axis, name in zip(types, stand_ins(sets), strict=True))
 
     inputs = []
     for name, found in declarations.items():
+        if isinstance(found, Set):
+            places[name] = stand_ins(found.within) or [each.span.text for each in found.members] or [name]
         if isinstance(found, Set) and found.within:
             within = tuple(ref.name for ref in found.within)
             inputs.append(
@@ -38,13 +44,3 @@ def inputs_of(declarations: Mapping[str, Declaration]) -> tuple[Input, ...]:
                 )
             )
     return tuple(inputs)
-
-
-def _stand_ins(found: SetExpr, declarations: Mapping[str, Declaration]) -> list[str]:
-    if isinstance(found, Range):
-        return [found.span.text]
-    declared = declarations[found.name]
-    assert isinstance(declared, Set)
-    if declared.within:
-        return [name for ref in declared.within for name in _stand_ins(ref, declarations)]
-    return [member.span.text for member in declared.members] or [found.name]

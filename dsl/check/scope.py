@@ -12,6 +12,11 @@ from ..span import Span
 from ..terms import Binding, Ref, Type
 from .order import is_usable
 
+_HABITS = {
+    **dict.fromkeys(("inf", "infinity"), "where there is no limit, leave it out"),
+    **dict.fromkeys(("true", "false"), "data holds numbers: write 1 or 0"),
+}
+
 
 @dataclass(frozen=True)
 class Scope:
@@ -20,7 +25,10 @@ class Scope:
     written: Mapping[str, Declaration]
     checked: Mapping[str, Declaration]
     errors: list[Error]
+    dropped: Mapping[str, Span]
     indices: Mapping[str, Type] = field(default_factory=dict)
+    width: int = 0  # The indices in use, named or not.
+    axis: str | None = None  # The set of which a member is wanted here.
 
     def report(self, span: Span, message: str, help: str | None = None) -> None:
         if len(self.errors) < limits.ERRORS:
@@ -64,12 +72,24 @@ class Scope:
         return replace(self, indices={**self.indices, name: type})
 
     def _unknown(self, ref: Ref) -> None:
+        """Once for each name: its other uses have the same cause."""
         message = f"unknown name `{ref.name}`"
-        if len(self.errors) >= limits.ERRORS:
+        if len(self.errors) >= limits.ERRORS or any(error.message == message for error in self.errors):
             return
-        usable = [name for name, found in self.written.items() if is_usable(found)]
-        remedy = did_you_mean(ref.name, [*usable, *self.indices])
-        if not remedy and len(ref.name) <= 2 and not ref.subscripts:
-            remedy = f"an index is introduced by a domain, as in `[{ref.name} in Items]` or `for {ref.name} in Items`"
         name = replace(ref.span, end=ref.span.start + len(ref.name)) if ref.span.text[0] != "(" else ref.span
-        self.report(name, message, remedy)
+        self.report(name, message, self._remedy(ref))
+
+    def _remedy(self, ref: Ref) -> str:
+        name = ref.name
+        if name in self.dropped:
+            return (
+                f"it is dropped at {self.dropped[name].place}; replace or drop each declaration that uses it"
+            )
+        usable = [known for known, found in self.written.items() if is_usable(found)]
+        if known := _HABITS.get(name.casefold()) or did_you_mean(name, [*usable, *self.indices]):
+            return known
+        if len(name) <= 2 and name.islower() and not ref.subscripts:
+            return f"an index is introduced by a domain, as in `[{name} in {self.axis or 'SomeSet'}]`"
+        if self.axis and not ref.subscripts:
+            return f'a label goes in quotes: `"{name}"`'
+        return "declare it with `set`, `param`, `var` or `let`"

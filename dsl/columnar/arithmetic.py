@@ -34,7 +34,7 @@ def plus(left: Values, right: Values) -> Values:
 
 def defined(values: Values, node: Expr, frame: Frame) -> Values:
     if (undefined := np.isnan(values)).any():
-        remedy = "an infinite value cannot be cancelled or multiplied by zero: leave the term out with `if` or `where`"
+        remedy = "infinity cannot be cancelled or multiplied by zero: leave the term out with `if` or `where`"
         remedy = "a negative number has no root" if isinstance(node, Apply) else remedy
         raise node.span.error(f"{node.span.quoted} is not a number{frame.at(undefined)}", remedy, DataError)
     return np.asarray(values)
@@ -45,6 +45,13 @@ def divisor(values: Values, node: Expr, frame: Frame) -> Values:
         message = f"division by zero: {node.span.quoted} is 0{frame.at(values == 0)}"
         raise node.span.error(message, "mend the data, or guard the division with `if` or `where`", DataError)
     return values
+
+
+def _remainder(number: Values, by: Values) -> Values:
+    """`mod(0.3, 0.1)` is 0, as `floor(0.3 / 0.1)` is 3."""
+    exact = (number == np.floor(number)) & (by == np.floor(by))
+    quotient = settled(np.asarray(number / by))
+    return np.where(~exact & np.isfinite(by) & (quotient == np.floor(quotient)), 0.0, np.mod(number, by))
 
 
 def apply(node: Apply, values: list[Values], frame: Frame) -> Values:
@@ -58,7 +65,7 @@ def apply(node: Apply, values: list[Values], frame: Frame) -> Values:
         case "sqrt":
             result = np.sqrt(values[0])
         case "mod":
-            result = np.mod(values[0], divisor(values[1], node.arguments[1], frame))
+            result = _remainder(values[0], divisor(values[1], node.arguments[1], frame))
         case _:
             divisor(np.where(values[1] < 0, values[0], 1.0), node.arguments[0], frame)
             result = np.power(*values)

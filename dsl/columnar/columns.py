@@ -50,7 +50,7 @@ def add_task(lowering: Lowering, declared: Task) -> None:
 
 
 def as_limit(limit: Values, operator: str, node: Expr, frame: Frame) -> Values:
-    """The limit in `... operator limit`. A vast one is no limit, as in a solver, unless nothing could meet it."""
+    """The limit in `... operator limit`. As in a solver, a vast one is no limit, or cannot be met."""
     vast = np.abs(limit) >= limits.INFINITE
     if not vast.any():
         return limit

@@ -70,7 +70,8 @@ def groups_of(lowering: Lowering, declared: Constraint, frame: Frame) -> NoOverl
     groups = inner.rows_in(frame)
     order = np.lexsort((columns, groups))
     if (twice := (np.diff(columns[order]) == 0) & (np.diff(groups[order]) == 0)).any():
-        message = f"{node.body.span.quoted} comes up twice in one `no_overlap`{inner.at(int(order[np.argmax(twice)]))}"
+        place = inner.at(int(order[np.argmax(twice)]))
+        message = f"{node.body.span.quoted} comes up twice in one `no_overlap`{place}"
         raise node.body.span.error(message, "a task always overlaps itself: run over each task once")
     offsets = np.concatenate([[0], np.cumsum(np.bincount(groups, minlength=frame.size))])
     return NoOverlaps(offsets, columns[order], durations[order])

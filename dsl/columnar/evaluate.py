@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable
 from functools import reduce
 
 import numpy as np
 
-from .. import limits
 from ..arrays import Bools
 from ..errors import DataError
 from ..index import Axis
@@ -26,18 +23,13 @@ from ..terms import (
     Range,
     Ref,
     links,
-    names_in,
     walk,
 )
 from . import arithmetic
-from .expand import expand
-from .frame import Frame, TooMany, Values, shown
+from .aggregates import EXTREME, Read, aggregate
+from .frame import Frame, Values, shown
 from .lookup import codes_of_label, codes_of_values, locate, whole
 from .store import Store
-
-_PART = 500_000  # Tuples of a sum of data that are held at a time.
-_EXTREME = {"min": np.minimum, "max": np.maximum}
-_Read = Callable[[Expr, Frame], Values]
 
 
 class Evaluator:
@@ -87,7 +79,7 @@ class Evaluator:
         return arithmetic.defined(value, node, frame)
 
     def codes(self, node: Expr, frame: Frame, axis: Axis, strict: bool = True) -> Values:
-        """Positions on `axis`, which may be off either end. Unless `strict`, what has no position is at -1."""
+        """Positions on `axis`, which may be off either end. Unless `strict`, what has none is at -1."""
         if not frame.size:
             return np.zeros(0, dtype=np.int32)
         if isinstance(node, Constant) and isinstance(node.value, str):
@@ -143,7 +135,7 @@ class Evaluator:
         low, high = (whole(end, self.number(end, frame), frame) for end in (node.low, node.high))
         return low, high
 
-    def _either(self, node: Expr, frame: Frame, read: _Read) -> Values:
+    def _either(self, node: Expr, frame: Frame, read: Read) -> Values:
         """The forms that are alike for numbers and for members."""
         match node:
             case Ref():
@@ -157,12 +149,10 @@ class Evaluator:
                 )
             case Apply():
                 return np.asarray(
-                    reduce(_EXTREME[node.function], (read(part, frame) for part in node.arguments))
+                    reduce(EXTREME[node.function], (read(part, frame) for part in node.arguments))
                 )
         assert isinstance(node, Aggregate)
-        distinct, copies = _distinct(frame, names_in(node))
-        values = self._aggregate(node, distinct, read)
-        return values if copies is None else values.take(copies)
+        return aggregate(self, node, frame, read)
 
     def _entry(self, node: Ref, frame: Frame) -> Values:
         table = self.store.tables[node.name]
@@ -176,25 +166,6 @@ class Evaluator:
         if table.member_of:
             return _merged(early.mask, self.codes(declared.initial, early.frame, table.member_of), values)
         return _merged(early.mask, self.number(declared.initial, early.frame), values)
-
-    def _aggregate(self, node: Aggregate, frame: Frame, read: _Read) -> Values:
-        try:
-            inner = expand(self, node.domain, frame, _PART if frame.size > 1 else limits.TUPLES)
-        except TooMany as many:
-            if frame.size == 1:
-                raise
-            if many.count > limits.COMBINATIONS:
-                raise TooMany(many.count, limits.COMBINATIONS, "combinations to add up") from None
-            parts = np.array_split(np.arange(frame.size), min(frame.size, int(many.count // _PART) + 2))
-            return np.concatenate([self._aggregate(node, frame.take(part), read) for part in parts])
-        rows, values = inner.rows_in(frame), inner.full(read(node.body, inner))
-        if node.function == "sum":
-            return arithmetic.defined(np.bincount(rows, values, frame.size).astype(float), node, frame)
-        refuse_empty(node, rows, frame)
-        result = np.empty(frame.size, dtype=values.dtype)
-        result[rows] = values
-        _EXTREME[node.function].at(result, rows, values)
-        return result
 
     def _moved(self, node: Add, frame: Frame, axis: Axis) -> Values:
         steps = np.asarray(0.0)
@@ -244,28 +215,7 @@ class Evaluator:
         return float(origin)
 
 
-def refuse_empty(node: Aggregate, rows: Values, frame: Frame) -> None:
-    if (empty := np.bincount(rows, minlength=frame.size) == 0).any():
-        message = f"this `{node.function}` runs over nothing{frame.at(empty)}"
-        raise node.span.error(message, "leave that case out with `if` or `where`", DataError)
-
-
 def _merged(mask: Bools, chosen: Values, others: Values) -> Values:
     values = np.empty(len(mask), dtype=np.result_type(chosen, others))
     values[mask], values[~mask] = chosen, others
     return values
-
-
-def _distinct(frame: Frame, names: set[str]) -> tuple[Frame, Values | None]:
-    """One tuple for each value of the indices in `names`, if that is far fewer; and each tuple's stand-in."""
-    if frame.size < 64:
-        return frame, None
-    columns = [frame[name] - frame[name].min() for name in frame.axes if name in names]
-    sizes = [int(column.max()) + 1 for column in columns]
-    if 2 * math.prod(sizes) > frame.size:
-        return frame, None
-    keys = np.ravel_multi_index(columns, sizes) if columns else np.zeros(frame.size, dtype=np.intp)
-    first = np.full(math.prod(sizes), frame.size)
-    np.minimum.at(first, keys, np.arange(frame.size))
-    used = first < frame.size
-    return frame.take(first[used]), (np.cumsum(used) - 1).take(keys)

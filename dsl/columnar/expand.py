@@ -102,7 +102,7 @@ def _conjuncts(node: Expr | None) -> list[Expr]:
 
 @dataclass
 class _Expansion:
-    """Each condition is applied as early as it can be. One that fails early is put off: its guard may follow."""
+    """Each condition is applied as early as it can be. One that fails is put off: its guard may follow."""
 
     values: Evaluator
     local: set[str]
@@ -122,7 +122,7 @@ class _Expansion:
         return frame
 
     def _next(self, factors: list[Factor], frame: Frame) -> list[Factor]:
-        """The first factor, unless a join can reach another, or a group of them, and then perhaps the first."""
+        """The first factor, unless a join can reach another one, or a group of them."""
         free = [factor for factor in factors if not factor.needs]
         if not any(names_in(test) & set(factors[0].names) for test in self.tests) or not frame.axes:
             return factors[:1]
@@ -131,7 +131,7 @@ class _Expansion:
             if isinstance(test, Compare):
                 used = (names_in(side) for side in test.operands)
                 groups += [[factor for factor in free if names & set(factor.names)] for names in used]
-        for group in groups:
+        for group in {tuple(factor.rank for factor in group): group for group in groups if group}.values():
             sides = Sides({name for factor in group for name in factor.names}, frame.axes.keys(), self.local)
             if any(map(sides.is_link, self.tests)):
                 return group

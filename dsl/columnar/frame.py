@@ -49,15 +49,18 @@ class Frame:
         self._worked_out: dict[Hashable, Ints | None] = {}
 
     def __getitem__(self, name: str) -> Ints:
-        if name not in self._columns:
-            for origin, lift in self._origins:
-                if name in origin.axes:
-                    self._columns[name] = lift(origin[name])
-                    break
+        frame, path = self, []
+        while name not in frame._columns:  # No recursion: each of a thousand conditions may add a frame.
+            if frame._source:
+                frame._columns[name] = frame._source(name)
             else:
-                assert self._source
-                self._columns[name] = self._source(name)
-        return self._columns[name]
+                origin, lift = next(each for each in frame._origins if name in each[0].axes)
+                path.append((frame, lift))
+                frame = origin
+        column = frame._columns[name]
+        for frame, lift in reversed(path):
+            column = frame._columns[name] = lift(column)
+        return column
 
     def once(self, key: Hashable, names: Set[str], work: Callable[[Frame], Ints | None]) -> Ints | None:
         """A column that depends only on the columns `names`, from the smallest frame that has them.

@@ -153,14 +153,14 @@ def _equal(inner: list[Values], outer: list[Values]) -> tuple[Ints, Ints, Ints]:
 
 
 def _between(inner: Frame, outer: Frame, bands: list[tuple[Expr, str, Values, Values]]) -> Matches:
-    """Inequalities on one inner value are a run in its sorted order."""
-    key = bands[0][2]
-    order = np.argsort(key, kind="stable")
+    """Inequalities on inner values that rise together are a run in their sorted order."""
+    order = np.argsort(bands[0][2], kind="stable")
     starts, stops = np.zeros(outer.size, dtype=np.int64), np.full(outer.size, inner.size)
     used = []
     for test, operator, own_key, limit in bands:
-        if np.array_equal(own_key, key):
-            at = np.searchsorted(key[order], limit, side="right" if operator in (">", "<=") else "left")
+        key = own_key[order]
+        if (key[1:] >= key[:-1]).all():
+            at = np.searchsorted(key, limit, side="right" if operator in (">", "<=") else "left")
             starts, stops = (
                 (np.maximum(starts, at), stops) if operator[0] == ">" else (starts, np.minimum(stops, at))
             )

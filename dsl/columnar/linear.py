@@ -12,6 +12,7 @@ from ..arrays import Ints, Matrix
 from .frame import Values, runs
 
 WIDTH = 2**31 - 1  # Columns of a matrix that is made before their number is known.
+_NOISE = 1e-15  # The share of its terms that a sum may be wrong by.
 
 
 class Terms(NamedTuple):
@@ -108,12 +109,22 @@ def _is_even(part: Terms, size: int) -> bool:
 
 
 def _starts(part: Terms, size: int) -> Ints:
+    if part.rows is not None and len(part.rows) < 8 * size:
+        return np.cumsum(np.bincount(part.rows + 1, minlength=size + 1), dtype=np.int32)
     rows = np.arange(size + 1, dtype=np.int32)
     return rows if part.rows is None else np.searchsorted(part.rows, rows).astype(np.int32)
 
 
 def _added_up(matrix: Matrix) -> Matrix:
     """Where coefficients cancel, their rounding error must not stay behind as a tiny one."""
+    if matrix.shape[0] == 1 and np.ptp(matrix.indices) < 8 * matrix.nnz:  # A total: quicker than a sort.
+        first = int(matrix.indices.min())
+        places = np.subtract(matrix.indices, first, dtype=np.intp)
+        sums = np.bincount(places, matrix.data)
+        sums[np.abs(sums) < _NOISE * np.bincount(places, np.abs(matrix.data))] = 0.0
+        kept = np.flatnonzero(sums)
+        entries = sums[kept], (kept + first).astype(np.int32), np.array([0, len(kept)], dtype=np.int32)
+        return csr_array(entries, shape=matrix.shape)
     matrix.sort_indices()
     repeated = matrix.indices[1:] == matrix.indices[:-1]
     if repeated.any():
@@ -122,5 +133,5 @@ def _added_up(matrix: Matrix) -> Matrix:
         )
         sizes.sum_duplicates()
         matrix.sum_duplicates()
-        matrix.data[np.abs(matrix.data) < 1e-15 * sizes.data] = 0.0
+        matrix.data[np.abs(matrix.data) < _NOISE * sizes.data] = 0.0
     return matrix

@@ -96,14 +96,16 @@ def _fallen(
             end = ("past the last " if past else "before the first ") + (
                 "period" if k in timed else f"of `{axis.name}`"
             )
-            remedy = f"leave that case out, as in `where {node.subscripts[k].span.text} in {axis.name}`, or use `if`"
+            guard = f"`where {node.subscripts[k].span.text} in {axis.name}`"
+            remedy = f"leave that case out, as in {guard}, or use `if`"
             if early and isinstance(declared, Quantity):
                 remedy = f"give `{node.name}` a starting value, as in `{_with_initial(declared)}`"
             return node.span.error(f"{node.span.quoted} reaches {end}{place}", remedy)
     entry = ", ".join(shown(axis, code) for axis, code in zip(index.axes, codes, strict=True))
     return node.span.error(
         f"{node.span.quoted} is outside the domain of `{node.name}`: there is no {node.name}[{entry}]{place}",
-        f"keep to that domain, which is at {declared.span.place}, with a `where`{_guard(node, declared)} or an `if`",
+        f"keep to that domain, which is at {declared.span.place}, "
+        f"with a `where`{_guard(node, declared)} or an `if`",
     )
 
 

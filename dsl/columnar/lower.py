@@ -10,9 +10,10 @@ from ..errors import DataError
 from ..ir import Declaration, Var
 from ..problem import Block, Expression, Maxima, Tasks
 from ..terms import Add, Aggregate, Apply, Expr, If, Multiply, Ref
+from .aggregates import refuse_empty
 from .arithmetic import defined
 from .draft import Draft, Rows
-from .evaluate import Evaluator, refuse_empty
+from .evaluate import Evaluator
 from .expand import expand
 from .frame import Frame, Values, runs
 from .linear import ONE, ZERO, Linear, Terms, total

@@ -34,7 +34,8 @@ def refuse_extremes(problem: Problem, model: Model) -> None:
         row = int(np.searchsorted(matrix.indptr, entry, side="right")) - 1
         names = problem.row_name(row), problem.column_name(int(matrix.indices[entry]))
         raise model.declarations[block_at(problem.constraints, row).name].span.error(
-            f"in `{printable(names[0])}`, the coefficient of `{printable(names[1])}` is {matrix.data[entry]:g}, "
+            f"in `{printable(names[0])}`, the coefficient of `{printable(names[1])}` "
+            f"is {matrix.data[entry]:g}, "
             + ("which a solver would take for 0" if tiny[entry] else "too large for a solver"),
             f"keep coefficients between {limits.SMALLEST:g} and {limits.LARGEST:g}: change the units"
             + ("" if tiny[entry] else ", or bound the variable that a big-M switches"),

@@ -28,6 +28,7 @@ from ..terms import (
     SetExpr,
     Tuple,
 )
+from .hints import LISTED
 
 Parts: TypeAlias = list[Any]  # A rule's tokens and finished nodes, in order.
 
@@ -44,7 +45,8 @@ def unquoted(token: Token) -> str:
 def as_set(node: Expr) -> SetExpr:
     if isinstance(node, Range) or (isinstance(node, Ref) and not node.subscripts):
         return node
-    raise node.span.error(f"{node.span.quoted} is not a set", "name a set, or give a range such as `1..n`")
+    remedy = LISTED if isinstance(node, Tuple) else "name a set, or give a range such as `1..n`"
+    raise node.span.error(f"{node.span.quoted} is not a set", remedy)
 
 
 def as_members(node: Expr) -> tuple[Expr, ...]:

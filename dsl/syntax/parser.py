@@ -15,7 +15,8 @@ from .. import limits
 from ..errors import Error, ModelError, together
 from ..recipe import Recipe
 from .expressions import Parts
-from .messages import OPENERS, explain
+from .hints import OPENERS
+from .messages import explain
 from .statements import Setting, Statement, StatementBuilder
 
 _OPENING_LINE = re.compile(rf"^[ \t]*(?:{'|'.join(OPENERS)})\b(?![ \t]*[\[=])", re.MULTILINE)
@@ -79,7 +80,7 @@ def _parse(text: str, file: str, rule: str, start: int) -> Any:
             tokens.append(token)
         return parser.feed_eof()
     except UnexpectedInput as fault:
-        raise _Fault(*explain(fault, tokens, _parser(), file, text)) from None
+        raise _Fault(*explain(fault, tokens, _parser(), rule, file, text)) from None
     except ModelError as error:
         raise _Fault(error, tokens[-1].start_pos or 0) from None
     finally:

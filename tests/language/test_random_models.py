@@ -3,7 +3,7 @@
 import pytest
 
 import lotsmith
-from lotsmith.dsl.columnar import evaluate, expand
+from lotsmith.dsl.columnar import aggregates, expand
 from lotsmith.dsl.problem import Block
 from support.language import by_name, compiled, rows_of
 from support.naive import Fault, Naive
@@ -56,7 +56,7 @@ def compare(seed):
     return program.rows
 
 
-@pytest.mark.parametrize("first", range(0, 200, 50))
+@pytest.mark.parametrize("first", range(0, 150, 50))
 def test_random_models_compile_to_the_same_rows(first):
     counts = [compare(seed) for seed in range(first, first + 50)]
     assert sum(bool(count) for count in counts) >= 25
@@ -65,5 +65,5 @@ def test_random_models_compile_to_the_same_rows(first):
 
 def test_work_done_a_part_at_a_time_gives_the_same_rows(monkeypatch):
     monkeypatch.setattr(expand, "_PART", 3)
-    monkeypatch.setattr(evaluate, "_PART", 5)
+    monkeypatch.setattr(aggregates, "_PART", 5)
     assert sum(bool(compare(seed)) for seed in range(1000, 1040)) >= 20

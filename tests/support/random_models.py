@@ -155,7 +155,8 @@ class Writer:
                 return self.entry(*self.pick(list(self.parameters.items())), scope)[0]
             case 5 | 6:
                 domain, inner = self.domain(scope)
-                return f"{self.pick(['sum'] * 12 + ['min', 'max'])}({self.number(inner, depth - 1)} for {domain})"
+                function = self.pick(["sum"] * 12 + ["min", "max"])
+                return f"{function}({self.number(inner, depth - 1)} for {domain})"
             case 7:
                 return f"demand[{self.member('Items', scope)}, {self.member('Periods', scope)} - 1]"
         a, b = self.number(scope, depth - 1), self.number(scope, depth - 1)
