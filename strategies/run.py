@@ -113,7 +113,8 @@ def _crew(workers: int | Crew | None, cluster: str | None) -> Iterator[Crew]:
     elif cluster is None:
         yield Processes(int(workers or usable_cores()))
     else:
-        from .workers.cluster import Cluster, connect
+        from .workers.cluster import Cluster
+        from .workers.scheduler import connect
 
         with connect(cluster) as client, Cluster(client, workers) as crew:
             yield crew

@@ -40,7 +40,7 @@ def run_trials(
     with contextlib.ExitStack() as stack:
         sites: Sites = Here(cores)
         if cluster is not None:
-            from lotsmith.strategies.workers.cluster import connect
+            from lotsmith.strategies.workers.scheduler import connect
 
             sites = OnDask(stack.enter_context(connect(cluster)))
         stack.callback(sites.close)

@@ -22,6 +22,7 @@ from lotsmith.strategies.plugins import describe
 from lotsmith.strategies.run import run
 from lotsmith.strategies.workers.processes import Processes, usable_cores
 
+FETCH_SECONDS = 60.0
 _LIBRARIES = ("highspy", "cvxpy", "ortools", "pyscipopt", "numpy", "scipy", "numba")
 
 
@@ -79,19 +80,23 @@ class OnDask:
         self._futures: dict[str, Any] = {}
 
     def cores(self) -> dict[str, int]:
-        from lotsmith.strategies.workers.cluster import threads_by_worker
+        from lotsmith.strategies.workers.scheduler import threads_by_worker
 
         return threads_by_worker(self._client)
 
     def start(self, site: str, problem: Problem, settings: dict[str, Any], done: Done) -> None:
-        from lotsmith.strategies.workers.cluster import submit, upload
+        from lotsmith.strategies.workers.scheduler import submit, upload
 
         def finish(future: Any) -> None:
             self._futures.pop(future.key, None)
             if future.status in ("finished", "error"):
-                with contextlib.suppress(OSError):  # The site is lost, and the run is given to another.
-                    failure = future.exception()
-                    done(describe(failure) if failure else pickle.loads(future.result()))
+                try:
+                    failure = future.exception(FETCH_SECONDS)
+                    done(describe(failure) if failure else pickle.loads(future.result(FETCH_SECONDS)))
+                except TimeoutError:
+                    done(f"the result could not be fetched from {site}")
+                except OSError:
+                    pass  # The site is lost, and the run is given to another.
 
         if site not in self._held or self._held[site][0] is not problem:
             self._held[site] = problem, upload(self._client, site, pickle.dumps(problem))
@@ -103,9 +108,7 @@ class OnDask:
         self._futures.clear()
 
 
-def perform(
-    problem: Problem, settings: dict[str, Any], watch: Callable[[object], None] | None
-) -> Report | str:
+def perform(problem: Problem, settings: dict[str, Any], watch: Callable[[object], None]) -> Report | str:
     """Each run has fresh processes, so that none gains from another's imports or is charged its memory."""
     options = dict(settings)
     crew = Processes(options.pop("workers"), reuse=False)
@@ -121,7 +124,14 @@ def perform(
 
 
 def perform_pickled(problem: bytes, settings: bytes) -> bytes:
-    return pickle.dumps(perform(pickle.loads(problem), pickle.loads(settings), None))
+    """On a Dask worker. A run that nobody waits for is ended, or it would compete with later ones."""
+    from lotsmith.strategies.workers.scheduler import is_abandoned
+
+    def watch(_: object) -> None:
+        if is_abandoned():
+            raise InterruptedError
+
+    return pickle.dumps(perform(pickle.loads(problem), pickle.loads(settings), watch))
 
 
 @cache

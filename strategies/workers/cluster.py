@@ -11,63 +11,17 @@ import threading
 import time
 import uuid
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
-from ...dsl.errors import UsageError
 from .crew import Deliver
 from .processes import Processes
+from .scheduler import quietly, submit, threads_by_worker, upload
 
-CONNECT_SECONDS = 5.0
 BEAT_SECONDS = 0.5
 SILENCE_SECONDS = 15.0  # A relay that hears nothing for this long takes its supervisor for dead.
 
 Frames = queue.SimpleQueue[bytes | str | bool]  # Text says why a worker is lost; a truth value releases it.
-
-
-@contextlib.contextmanager
-def connect(address: str) -> Iterator[Any]:
-    """A client of a scheduler whose workers all have this version of Lotsmith."""
-    try:
-        from distributed import Client
-    except ImportError:
-        raise UsageError("a cluster needs Dask", help="pip install 'dask[distributed]'") from None
-    remedy = "start one with `dask scheduler`, and give the address that it prints, such as tcp://HOST:8786"
-    if not isinstance(address, str) or not address.strip():  # Dask would quietly start a cluster of its own.
-        raise UsageError(f"{address!r} is not the address of a Dask scheduler", help=remedy)
-    try:
-        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False, name="lotsmith")
-    except Exception as failure:
-        raise UsageError(f"cannot reach a Dask scheduler at `{address}`: {failure}", help=remedy) from None
-    try:
-        _check_workers(client, address)
-        yield client
-    finally:
-        closing = threading.Thread(target=_quietly, args=(client.close,), daemon=True)
-        closing.start()
-        closing.join(0.5)  # A scheduler that has hung must not hold the answer back.
-
-
-def threads_by_worker(client: Any) -> dict[str, int]:
-    """Empty if the scheduler does not answer."""
-    try:
-        return dict(sorted(client.nthreads(callback_timeout=CONNECT_SECONDS).items()))
-    except Exception:
-        return {}
-
-
-def upload(client: Any, worker: str, content: bytes) -> Any:
-    return client.scatter([content], workers=[worker], hash=False, direct=False, timeout=CONNECT_SECONDS)[0]
-
-
-def submit(client: Any, worker: str, function: Callable[..., object], *arguments: object) -> Any:
-    """The function goes by name, so that the scheduler, which opens every task, needs no Lotsmith."""
-    module, name = function.__module__, function.__name__
-
-    def lotsmith(*values: object) -> object:
-        return getattr(__import__(module, fromlist=[name]), name)(*values)
-
-    return client.submit(lotsmith, *arguments, workers=[worker], allow_other_workers=False, pure=False)
 
 
 class Cluster:
@@ -138,7 +92,7 @@ class _Link:
                 cluster.client, self.worker, relay, name, cluster.brief_on(self.worker, brief)
             )
             self._task.add_done_callback(self._ended)
-            threading.Thread(target=_quietly, args=(self._listen, up), daemon=True).start()
+            threading.Thread(target=quietly, args=(self._listen, up), daemon=True).start()
             _pump(self._outbox, down)
             up.put([False])
             down.close()
@@ -168,8 +122,8 @@ def relay(name: str, brief: bytes) -> None:
             inbox.put(frame)
 
     process, idle = Processes(1).hire(brief, outbox.put), False
-    threading.Thread(target=_quietly, args=(listen,), daemon=True).start()
-    speaker = threading.Thread(target=_quietly, args=(_pump, outbox, up), daemon=True)
+    threading.Thread(target=quietly, args=(listen,), daemon=True).start()
+    speaker = threading.Thread(target=quietly, args=(_pump, outbox, up), daemon=True)
     speaker.start()
     try:
         while not isinstance(frame := inbox.get(timeout=SILENCE_SECONDS), bool):
@@ -177,13 +131,13 @@ def relay(name: str, brief: bytes) -> None:
                 process.send(frame)
         idle = frame
     except queue.Empty:
-        _quietly(down.put, [False])
+        quietly(down.put, [False])
     finally:
         process.release(idle)
         outbox.put(False)
         speaker.join(1)
-        _quietly(down.close)
-        _quietly(up.close)
+        quietly(down.close)
+        quietly(up.close)
 
 
 def _queues(client: Any, name: str) -> list[Any]:
@@ -212,28 +166,3 @@ def _frames(remote: Any) -> Iterator[bytes | str | bool]:
             yield frame
             if isinstance(frame, bool):
                 return
-
-
-def _quietly(function: Callable[..., object], *arguments: object) -> None:
-    """For what fails only when the connection has gone, which is noticed elsewhere."""
-    with contextlib.suppress(Exception):
-        function(*arguments)
-
-
-def _check_workers(client: Any, address: str) -> None:
-    def version() -> str | None:
-        try:
-            return str(__import__("lotsmith").__version__)
-        except ImportError:
-            return None
-
-    until = time.monotonic() + CONNECT_SECONDS
-    while not threads_by_worker(client):
-        if time.monotonic() > until:
-            remedy = f"start some with `dask worker {address}`"
-            raise UsageError(f"the Dask scheduler at `{address}` has no workers", help=remedy)
-        time.sleep(0.1)
-    for worker, theirs in client.run(version, on_error="ignore").items():
-        if theirs != version():
-            has = f"Lotsmith {theirs}" if theirs else "no Lotsmith"
-            raise UsageError(f"the Dask worker {worker} has {has}", help=f"install version {version()} there")

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 import lotsmith
-from lotsmith.strategies.workers import cluster
+from lotsmith.strategies.workers import cluster, scheduler
 from support.cluster import Dask
 from support.engine import KNAPSACK, is_gone, knapsack, marked, wait_for
 
@@ -22,16 +22,16 @@ pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs signals")
 
 
 @pytest.fixture(scope="module")
-def scheduler(tmp_path_factory):
-    with Dask(tmp_path_factory.mktemp("dask")) as started:
-        yield started
+def started(tmp_path_factory):
+    with Dask(tmp_path_factory.mktemp("dask")) as dask:
+        yield dask
 
 
 @pytest.fixture
-def dask(scheduler, monkeypatch):
-    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 60.0)
-    scheduler.staff(2)
-    return scheduler
+def dask(started, monkeypatch):
+    monkeypatch.setattr(scheduler, "CONNECT_SECONDS", 60.0)
+    started.staff(2)
+    return started
 
 
 def first(count):
@@ -107,6 +107,21 @@ def test_an_experiment_gives_a_killed_workers_run_to_another(dask, cli, tmp_path
         assert (status, [row["objective"] for row in csv.DictReader(file)]) == (0, ["1", "3", "6"])
 
 
+def test_an_interrupted_experiment_frees_the_workers(dask, cli, tmp_path):
+    def interrupt():
+        marked(tmp_path / "pid")
+        os.kill(os.getpid(), signal.SIGTERM)
+
+    Path("m.lot").write_text(KNAPSACK)
+    Path("mine.py").write_text(PLUGIN.format(pid=str(tmp_path / "pid")).replace("getppid", "getpid"))
+    Path("e.yaml").write_text(
+        "{models: m.lot, plugins: mine.py, strategies: take, seeds: 1, time_limit: 200}"
+    )
+    threading.Thread(target=interrupt, daemon=True).start()
+    assert cli("compare", "e.yaml", "--cluster", dask.address)[0] == 130
+    wait_for(lambda: is_gone(marked(tmp_path / "pid")), 30)
+
+
 def test_a_worker_with_another_version_is_refused(dask, monkeypatch):
     monkeypatch.setattr(lotsmith, "__version__", "99.0")
     with pytest.raises(lotsmith.UsageError, match=r"has Lotsmith .*\nhelp: install version 99\.0"):
@@ -115,7 +130,7 @@ def test_a_worker_with_another_version_is_refused(dask, monkeypatch):
 
 @pytest.mark.parametrize("command", [("solve", "clsp"), ("compare", "e.yaml")])
 def test_an_unreachable_scheduler_is_bad_input(cli, command, monkeypatch):
-    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr(scheduler, "CONNECT_SECONDS", 0.3)
     Path("e.yaml").write_text("models: clsp")
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))  # It is ours, and does not listen.
