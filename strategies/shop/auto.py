@@ -61,7 +61,8 @@ def _work(workers: int, children: int | None, search: Search, number: int) -> No
     evolution.adopt(tools.incumbent(search).order)
     if number == 0 and len(shop) <= MOST_SHIFTED and not evolution.over() and tools.ready(search, "shifting"):
         evolution.adopt(shifting_order(shop, tools.rng, search.done), "shifting_bottleneck")
-    share = min(workers, 2) * (0.5 if shop.pairs <= PROVABLE else 0.06)  # Of the time spent on tabu search.
+    # The tree's time, as a multiple of this worker's tabu search.
+    share = (0.7 if workers == 1 else 4.0) if shop.pairs <= PROVABLE else 0.06 * min(workers, 2)
     bounding = Bounding(evolution, closing=shop.pairs <= PROVABLE) if proves else None
     for _ in itertools.count() if children is None else range(number, children, workers):
         if evolution.over():
