@@ -110,7 +110,7 @@ class _Passes:
         distance = sweep.distance(part)
         integers = self.formulation.integer & ((distance == 0) | ~sweep.decisions)
         attempt = reoptimize(search, self.formulation, plan, integers, distance, self.seconds)
-        self.fruitful |= attempt.improved
+        self.fruitful |= attempt.gain > 0
         if not attempt.finished and not self.slow and not search.done():
             self.slow = True
             sweep.resize(0.8)

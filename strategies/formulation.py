@@ -12,14 +12,16 @@ from ..backends.base import Outcome
 from ..dsl.arrays import Bools, Floats, Ints
 from ..dsl.problem import Problem
 from ..dsl.program import Program
+from .prices import Items, find_items, generate_columns
 from .search import Search
-from .sparse import with_columns
+from .sparse import only_rows, with_columns
 from .subproblem import restrict
 from .tighten import Structure, find_structure
 from .tighten.cuts import Cuts
 from .tighten.rounds import Relaxed, cut_rounds
 
 ROOT_SHARE = 0.25  # Of the time left, at most, for cutting at the root.
+MANY = 2500  # From this many integers on, column generation solves the relaxation sooner than cutting does.
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,10 +34,16 @@ class Formulation:
     structure: Structure | None = None
     cuts: Cuts | None = None
     root: Relaxed | None = None
+    items: Items | None = None  # If the relaxation was solved item by item.
     integer: Bools = field(init=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "integer", self.program.integer & (self.program.lower < self.program.upper))
+
+    @property
+    def cut_at_root(self) -> bool:
+        """Otherwise each subproblem is cut for itself."""
+        return self.root is not None and self.root.complete
 
     def lift(self, x: Floats) -> Floats:
         return self.cuts.lift(self.extend(x)) if self.cuts else self.extend(x)
@@ -54,13 +62,13 @@ class Formulation:
         """Solve for the free columns, the others staying as in `x`. `program` is a variant of this one."""
         part = restrict(program or self.program, free, x)
         subproblem = part.program
-        if self.cuts and self.root is None:
+        if self.cuts and not self.cut_at_root:
             cuts = self.cuts.touching(free)
 
             def violated(values: Floats) -> Program:
                 return restrict(_violated(cuts, self.program, part.expand(values)), free, x).program
 
-            seconds = min(settings.get("enough", np.inf), settings.get("seconds", np.inf), search.remaining())
+            seconds = min(settings.get("seconds", np.inf), search.remaining())
             subproblem, _ = cut_rounds(search, subproblem, violated, seconds)
         if settings.get("start") is not None:
             settings["start"] = settings["start"][free]
@@ -81,6 +89,21 @@ def formulate(search: Search, tighten: bool, root: bool = True) -> Formulation:
             search.cache[key] = _cut_at_root(search, formulate(search, True, root=False))
     formulation: Formulation = search.cache[key]
     return formulation
+
+
+def guided(search: Search, tighten: bool) -> Formulation:
+    """With the solution of its relaxation, if that is to be had, even where there is nothing to tighten."""
+    formulation = formulate(search, tighten)
+    if formulation.cuts or not search.backend.continuous:
+        return formulation
+    if guided not in search.cache:
+        nothing = only_rows(formulation.program, np.arange(0))
+        root = cut_rounds(search, formulation.program, lambda x: nothing, ROOT_SHARE * search.remaining())[1]
+        if root is not None:
+            search.prove(root.value)
+        search.cache[guided] = replace(formulation, root=root)
+    with_root: Formulation = search.cache[guided]
+    return with_root
 
 
 def _written_out(problem: Problem) -> Formulation:
@@ -104,8 +127,14 @@ def _with_cuts(plain: Formulation) -> Formulation:
 
 def _cut_at_root(search: Search, formulation: Formulation) -> Formulation:
     cuts, program = formulation.cuts, formulation.program
-    if cuts is None:
+    if cuts is None or formulation.structure is None:
         return formulation
+    if formulation.integer.sum() >= MANY:
+        items, seconds = find_items(formulation.structure), 2 * ROOT_SHARE * search.remaining()
+        root = items and generate_columns(search, formulation.structure.program, items, seconds)
+        if root:
+            root = replace(root, x=cuts.lift(root.x), fickle=formulation.spread(root.fickle))
+            return replace(formulation, root=root, items=items)
     seconds = ROOT_SHARE * search.remaining()
     program, root = cut_rounds(search, program, lambda x: _violated(cuts, formulation.program, x), seconds)
     if root is not None:

@@ -11,8 +11,9 @@ import numpy as np
 
 from ..backends.base import Outcome
 from ..dsl.arrays import Ints
-from .formulation import Formulation, formulate
-from .partition import Over, chosen, partitions
+from .formulation import Formulation, formulate, guided
+from .nearby import Nearby
+from .partition import Over, chosen, integer_sets, partitions
 from .resolver import Resolver
 from .search import Search
 from .stages import number_stages
@@ -28,39 +29,57 @@ def relax_and_fix(
     window: int | None = None,
     step: int | None = None,
     order: str = "forward",
+    lookahead: int | None = None,
     vars: Sequence[str] | None = None,
     tighten: bool = True,
 ) -> None:
-    """Integer in a moving window, fixed behind it and relaxed ahead; goes back from a dead end."""
-    check_sizes("relax_and_fix", window, step)
-    formulation = formulate(search, tighten)
+    """Integer in a moving window, fixed behind it and relaxed ahead; goes back from a dead end.
+
+    With `lookahead`, what lies farther than that from the window keeps the values of the relaxation.
+    """
+    check_sizes("relax_and_fix", window, step, lookahead)
+    formulation = formulate(search, tighten) if lookahead is None else guided(search, tighten)
     decisions = chosen(formulation, vars)
-    for sets in partitions(over) or [()]:
+    for sets in partitions(over) or [tuple(integer_sets(formulation, decisions)[:1])]:
         stages = number_stages(search, formulation, sets, order, decisions)
-        stages[~decisions] = -1  # Integers without a stage are whole, and free, in every window.
+        stages[formulation.integer & ~decisions] = -1  # These are whole, and free, in every window.
+        nearby = (
+            Nearby(formulation, sets, stages, lookahead or 0, search.rng)
+            if lookahead is not None and formulation.root
+            else None
+        )
+        stages = np.where(decisions, stages, -1)
         size = window or max(step or 1, 3, math.ceil((stages.max(initial=0) + 1) / 8))
-        fix_by_stages(search, formulation, stages, size, step or math.ceil(size / 2))
+        fix_by_stages(search, formulation, stages, size, step or math.ceil(size / 2), nearby)
 
 
-def fix_by_stages(search: Search, formulation: Formulation, stages: Ints, window: int, step: int) -> None:
+def fix_by_stages(
+    search: Search,
+    formulation: Formulation,
+    stages: Ints,
+    window: int,
+    step: int,
+    nearby: Nearby | None = None,
+) -> None:
     program = formulation.program
     resolver = functools.cache(lambda: Resolver(search, program))
-    warm = search.backend.continuous and (formulation.cuts is None or formulation.root is not None)
+    warm = search.backend.continuous and not nearby and (formulation.cuts is None or formulation.cut_at_root)
 
     def solve(window: Window) -> Outcome:
         fixed = (stages >= 0) & (stages < window.begin)
         relaxed = (stages >= window.end) & search.backend.continuous
         whole = np.flatnonzero(formulation.integer & ~fixed & ~relaxed)
-        if warm and len(whole) <= FEW and not window.retry:
+        free = ~fixed & (nearby.columns(window) if nearby and not window.last_resort else True)
+        if warm and len(whole) <= FEW and not window.failures:
             lower, upper = (np.where(fixed, np.rint(window.x), end) for end in (program.lower, program.upper))
             outcome = resolver().branch(search, whole, lower, upper)
         else:
             variant = replace(program, integer=program.integer & ~relaxed)
             outcome = formulation.solve(
-                search, ~fixed, window.x, variant, enough=window.enough, seconds=window.seconds
+                search, free, window.x, variant, enough=window.enough, seconds=window.seconds
             )
-        if not fixed.any() and outcome.bound is not None:
+        if free.all() and outcome.bound is not None:
             search.prove(outcome.bound)
         return outcome
 
-    march(search, stages, formulation.integer, solve, window, step)
+    march(search, stages, formulation.integer, solve, window, step, guide=nearby.guide if nearby else None)

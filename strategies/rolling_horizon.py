@@ -9,7 +9,6 @@ import numpy as np
 
 from ..backends.base import Outcome
 from ..dsl.arrays import Bools, Floats
-from ..dsl.errors import UsageError
 from ..dsl.program import Program
 from .formulation import Formulation, formulate
 from .partition import chosen, time_axis
@@ -37,9 +36,7 @@ def rolling_horizon(
     Each window is the whole model with columns fixed or taken out, so opening stock, lags and totals over the
     horizon keep their meaning.
     """
-    check_sizes("rolling_horizon", window, step)
-    if lookahead < 0:
-        raise UsageError("`lookahead` of `rolling_horizon` must be 0 or more")
+    check_sizes("rolling_horizon", window, step, lookahead)
     formulation = formulate(search, tighten)
     program, axis = formulation.program, over or time_axis(formulation)
     rule = search.find(decide) if decide else None
@@ -54,7 +51,7 @@ def rolling_horizon(
         variant = replace(program, integer=program.integer & ~(ahead & search.backend.continuous))
         variant = without(variant, dropped) if dropped.any() else variant
         free = ~(frozen & (stages < window.begin)) & ~dropped
-        if rule and not window.retry:
+        if rule and not window.failures:
             columns = np.flatnonzero(decisions & free & (stages >= 0) & ~ahead)
             guide = _relaxed(search, formulation, variant, free, window.x)
             values = None if guide is None else rule(search, columns, guide)

@@ -23,7 +23,8 @@ class Window:
     begin: int
     end: int
     x: Floats
-    retry: bool
+    failures: int  # Since the last window that had a plan.
+    last_resort: bool  # No short cut may be taken: without a plan here, the march ends.
     enough: float
     seconds: float
 
@@ -36,25 +37,31 @@ def march(
     window: int,
     step: int,
     exact_tail: bool = True,
+    guide: Floats | None = None,
 ) -> None:
     """Offer the plan that the windows add up to.
 
-    `solve` must give a true relaxation of the whole model for a window that begins at 0 and is no first try,
-    and with `exact_tail` one with the whole objective, whose later stages are only relaxed.
+    `solve` must give a true relaxation of the whole model for a last resort. With `exact_tail` its later stages are
+    only relaxed. `guide` is a solution of the relaxation, for a `solve` that frees only some of the columns.
     """
     count = int(stages[decisions].max(initial=0)) + 1
     reserve = search.remaining() * search.later_stages / (1 + search.later_stages)
-    x, begin, back, failures = np.zeros(len(stages)), 0, 0, 0
+    x, begin, back, failures = np.zeros(len(stages)) if guide is None else guide, 0, 0, 0
     while not search.done():
         first, end = max(begin - back, 0), begin + window
         left = math.ceil(max(count - end, 0) / step) + 1
         share = max(search.remaining() - reserve, search.remaining() / 10) / (left + (left > 1))
-        seconds = share * PATIENCE * 2 ** min(failures, 20) if first else math.inf
-        outcome = solve(Window(first, end, x, failures > 0, share, seconds))
+        last_resort = first == 0 and failures >= (1 if guide is None else 4)
+        seconds = (
+            math.inf
+            if last_resort or (first == 0 and guide is None)
+            else share * PATIENCE * 2 ** min(failures, 20)
+        )
+        outcome = solve(Window(first, end, x, failures, last_resort, share, seconds))
         if outcome.x is None:
-            if first == 0 and failures and outcome.stop == "infeasible":
+            if last_resort and outcome.stop == "infeasible":
                 return search.prove_infeasible()
-            if first == 0 and failures and (outcome.stop != "unbounded" or end >= count):
+            if last_resort and (outcome.stop != "unbounded" or end >= count):
                 return search.note(f"a window has no plan: the solver says {outcome.message or outcome.stop}")
             window += window * (outcome.stop == "unbounded")
             back, failures = max(2 * back, step), failures + 1
@@ -71,7 +78,9 @@ def march(
     return None
 
 
-def check_sizes(name: str, window: int | None, step: int | None) -> None:
+def check_sizes(name: str, window: int | None, step: int | None, lookahead: int | None = None) -> None:
+    if lookahead is not None and lookahead < 0:
+        raise UsageError(f"`lookahead` of `{name}` must be 0 or more")
     if (window is not None and window < 1) or (step is not None and step < 1):
         raise UsageError(f"`window` and `step` of `{name}` must be 1 or more")
     if window is not None and step is not None and step > window:

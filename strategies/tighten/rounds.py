@@ -25,7 +25,8 @@ class Relaxed:
 
     x: Floats
     value: float
-    reduced: Floats | None
+    fickle: Floats  # From 0 to 1: how little it would cost to change each column.
+    complete: bool = False  # Whether the program holds the rows that give this optimum.
 
 
 def cut_rounds(
@@ -35,7 +36,7 @@ def cut_rounds(
     deadline = time.monotonic() + seconds
     relaxation = search.relaxation(program)
     solved: tuple[Program, Outcome] | None = None
-    cut, stalls = program, 0
+    cut, stalls, complete = program, 0, False
     for _ in range(ROUNDS):
         outcome = relaxation.solve(min(deadline - time.monotonic(), search.remaining()))
         if outcome.stop != "optimal" or outcome.x is None or outcome.objective is None:
@@ -45,7 +46,8 @@ def cut_rounds(
         stalls = stalls + 1 if flat else 0
         solved = cut, outcome
         rows = violated(outcome.x)
-        if stalls == STALLS or not rows.rows or search.done():
+        complete = stalls == STALLS or not rows.rows
+        if complete or search.done():
             break
         relaxation.add_rows(rows)
         cut = with_rows(cut, rows)
@@ -53,7 +55,15 @@ def cut_rounds(
         return program, None
     cut, outcome = solved
     assert outcome.x is not None and outcome.objective is not None
-    reduced = None if outcome.duals is None else cut.cost - cut.matrix.T @ outcome.duals
     slack = cut.matrix @ outcome.x - cut.row_lower
     keep = (np.arange(cut.rows) < program.rows) | (slack <= KEEP * (1 + np.abs(cut.row_lower)))
-    return only_rows(cut, np.flatnonzero(keep)), Relaxed(outcome.x, outcome.objective, reduced)
+    return only_rows(cut, np.flatnonzero(keep)), Relaxed(
+        outcome.x, outcome.objective, _fickleness(cut, outcome), complete
+    )
+
+
+def _fickleness(program: Program, outcome: Outcome) -> Floats:
+    if outcome.duals is None or not program.integer.any():
+        return np.zeros(program.columns)
+    reduced = np.abs(program.cost - program.matrix.T @ outcome.duals)
+    return np.asarray(1 / (1 + (reduced / (0.2 * reduced[program.integer].mean() + 1e-9)) ** 2))

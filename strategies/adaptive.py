@@ -1,0 +1,103 @@
+"""Fix-and-optimize that learns which kinds of part pay, and how large each can be."""
+
+from __future__ import annotations
+
+import copy
+import os
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .formulation import Formulation
+from .neighbourhoods import Neighbourhood, Neighbourhoods
+from .parts import reoptimize
+from .plan import Plan
+from .search import Search
+
+FIRST_PART = 60  # Integers, at most.
+FIRST_SECONDS = float(os.environ.get("FS", 0.4))
+PATIENCE = 12  # Fruitless parts in a row, after which each part gets more time.
+MEMORY = 0.85
+
+
+@dataclass(eq=False)
+class _Record:
+    """What a choice has lately gained, and the time that it took."""
+
+    gain: float = 0.0
+    seconds: float = 0.0
+
+    def add(self, gain: float, seconds: float) -> None:
+        self.gain, self.seconds = MEMORY * self.gain + gain, MEMORY * self.seconds + seconds
+
+
+@dataclass(eq=False)
+class _Kind:
+    name: str
+    distances: Neighbourhood
+    sizes: list[float]  # With few continuous columns free, and with many.
+    record: _Record = field(default_factory=_Record)
+
+
+class Improver:
+    def __init__(self, search: Search, formulation: Formulation) -> None:
+        self.search, self.formulation = copy.copy(search), formulation
+        self.search.name = "fix_and_optimize"
+        self.count = int(formulation.integer.sum())
+        size = min(FIRST_PART, max(self.count / 8, 10))
+        kinds = Neighbourhoods(formulation, search.rng).all()
+        self.kinds = [_Kind(name, distances, [size, size]) for name, distances in kinds.items()]
+        self.reaches = [_Record(), _Record()]
+        self.seconds = FIRST_SECONDS
+        self.fruitless = 0
+
+    def step(self) -> None:
+        """Re-solve one part of the best plan."""
+        search, formulation, plan = self.search, self.formulation, self.search.best
+        assert plan is not None
+        kind, wide = (
+            self.kinds[self._choose([kind.record for kind in self.kinds])],
+            self._choose(self.reaches),
+        )
+        began, integer = time.monotonic(), formulation.integer
+        size = min(round(kind.sizes[wide]), self.count)
+        distance = kind.distances(formulation.lift(plan.x), size / self.count)
+        part = integer & (distance <= np.partition(distance[integer], size - 1)[size - 1])
+        attempt = reoptimize(search, formulation, plan, part, distance, self.seconds, bool(wide))
+        spent = time.monotonic() - began
+        if os.environ.get("V"):
+            print(
+                f"{search.remaining():5.1f} {kind.name:22} {wide} {part.sum():5} {spent:.2f} {attempt.finished:d} {plan.cost:.1f} {attempt.gain:.1f}",
+                flush=True,
+            )
+
+        for record in (kind.record, self.reaches[wide]):
+            record.add(attempt.gain, spent)
+        if not attempt.finished:
+            factor = 0.85 if attempt.gain else 0.75
+        else:
+            factor = 1.3 if spent < self.seconds / 4 else 1.0 if attempt.gain else 1.1
+        kind.sizes[wide] = min(max(kind.sizes[wide] * factor, 4), self.count)
+        kind.sizes[1 - wide] = min(max(kind.sizes[1 - wide] * factor**0.5, 4), self.count)
+        self.fruitless = 0 if search.best is not plan else self.fruitless + 1
+        if self.fruitless and self.fruitless % PATIENCE == 0 and spent > 0:
+            self.seconds *= 1.3
+
+    def cross(self, other: Plan) -> None:
+        """Free what two plans decide differently."""
+        formulation, plan = self.formulation, self.search.best
+        assert plan is not None
+        part = formulation.integer & (formulation.lift(plan.x) != formulation.lift(other.x))
+        if part.any():
+            reoptimize(self.search, formulation, plan, part, np.zeros(len(part)), 2 * self.seconds)
+
+    def _choose(self, records: Sequence[_Record]) -> int:
+        """Each once, and then by gain per second, with none ever out of the running."""
+        for k, record in enumerate(records):
+            if not record.seconds:
+                return k
+        rates = np.array([record.gain / record.seconds for record in records])
+        weights = rates + 0.5 * rates.mean() + 1e-300
+        return int(self.search.rng.choice(len(weights), p=weights / weights.sum()))

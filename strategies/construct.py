@@ -1,0 +1,78 @@
+"""Plans from nothing, the quickest first."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ..dsl.arrays import Floats
+from .formulation import Formulation
+from .partition import integer_sets
+from .plan import Plan
+from .relax_and_fix import relax_and_fix
+from .search import Search
+from .sparse import kept
+
+POLISHED = 100_000  # Columns. Beyond them a linear program takes longer than it is worth.
+MARGINS = (1, 2, 4)  # Setups.
+REACH = 2
+
+
+def round_up(search: Search, formulation: Formulation) -> Plan | None:
+    """The relaxation with every setup that it uses made whole, and the lots sized again if they do not fit."""
+    root, structure = formulation.root, formulation.structure
+    if root is None or structure is None:
+        return None
+    plan = _offer_rounded(search, formulation, root.x)
+    for setups in MARGINS if formulation.items else ():
+        if plan or search.done() or formulation.items is None:
+            break
+        from .prices import generate_columns
+
+        # Leave room in each shared row for the setups that rounding adds.
+        program = structure.program
+        whole = kept(program.matrix, program.integer[program.matrix.indices])
+        margin = setups * (program.row_lower < program.row_upper)
+        roomy = replace(
+            program,
+            row_lower=program.row_lower - margin * whole.min(axis=1).toarray().ravel(),
+            row_upper=program.row_upper - margin * whole.max(axis=1).toarray().ravel(),
+        )
+        relaxed = generate_columns(search, roomy, formulation.items, search.remaining() / 3, prove=False)
+        if relaxed is None:
+            break
+        plan = _offer_rounded(search, formulation, relaxed.x)
+    return plan
+
+
+def _offer_rounded(search: Search, formulation: Formulation, x: Floats) -> Plan | None:
+    return search.offer(np.where(formulation.program.integer[: len(x)], np.ceil(x - 1e-6), x), "rounding")
+
+
+def windows(formulation: Formulation) -> Iterator[int]:
+    """Window sizes for passes of relax-and-fix, each slower and likely better than the last."""
+    sets = integer_sets(formulation, formulation.integer)
+    members = len(formulation.problem.sets[sets[0]]) if sets else 10
+    size = max(math.floor(12 * members / max(formulation.integer.sum(), 1)), 1)
+    while size < members / 2:
+        yield size
+        size += math.ceil(size / 2)
+
+
+def fix_in_windows(search: Search, formulation: Formulation, size: int, seconds: float) -> Plan | None:
+    own = search.branch(None)
+
+    def passing(search: Search) -> None:
+        search.name = "relax_and_fix"
+        relax_and_fix(search, window=size, step=math.ceil(size / 2), lookahead=max(REACH, size // 2))
+        if search.best and formulation.program.columns <= POLISHED:
+            x = formulation.lift(search.best.x)
+            outcome = replace(formulation, cuts=None).solve(search, ~formulation.program.integer, x)
+            if outcome.x is not None:
+                search.offer(outcome.x)
+
+    own.run(passing, seconds)
+    return own.best
