@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from ...strategies.search import Search
 from .arrays import Misfit
 from .fit import difference
@@ -34,9 +36,14 @@ def anneal_campaigns(search: Search) -> None:
 
 def _cool(search: Search, plant: Plant) -> None:
     from ...strategies.kernels import ready
+    from .columns import columns
     from .cooling import Cooling, warm_up
+    from .master import stopped
 
     try:
+        if search.best is None:  # The compiler may take all the time.
+            idle = np.zeros((*plant.cavity_rate.shape, len(plant.days)), dtype=np.int64)
+            search.offer(columns(search.problem, plant, stopped(plant), idle, idle))
         if ready(search, warm_up):
             Cooling(search, plant).run()
     except Misfit as misfit:

@@ -35,7 +35,7 @@ def columns(
     values = {**_furnaces(plant, campaigns), **_products(plant, run_days, cavity_days)}
     if "runs" in problem.variables:
         values |= _day_by_day(run_days, cavity_days, int(plant.days.max()))
-    x = np.clip(0.0, problem.program.lower, problem.program.upper)
+    x: Floats = np.clip(0.0, problem.program.lower, problem.program.upper)
     for name, full in values.items():
         if block := problem.variables.get(name):
             if (block.index.names, block.index.shape) != (AXES[name], full.shape):

@@ -10,7 +10,7 @@ import numpy as np
 from ...strategies.search import Search
 from .columns import columns
 from .filling import Filler
-from .master import Master
+from .master import Master, stopped
 from .plant import LABELS, PARAMETERS, Plant, plant_of
 from .pool import Candidate, Pool
 from .pricing import Price
@@ -19,10 +19,11 @@ TOPIC = "glass"
 MOVES_PER_MONTH = 1500  # Of a furnace, in the longest annealing of the campaigns.
 HOT, COLD = (0.5, 20.0), 0.05  # In costs of one furnace-day's glass.
 HOT_SHARE = 0.1  # Of the cost.
-WARM_ENDS = 0.3
+WARM_ENDS = 0.3  # Of the annealings.
 RESTART = 60  # Annealings without a gain, after which the walk begins afresh.
 PATIENCE = 10_000  # Moves without a gain, for each product, machine and month.
-# Work is counted in moves of the campaigns, and not by the clock, so that a run repeats.
+# Work is counted in moves of the campaigns, and not by the clock, so that a run repeats. These are the
+# rates for a move of the runs, and for a column of a linear program.
 RUN_MOVE, COLUMN = 2.5, 4.0
 
 
@@ -31,7 +32,7 @@ class Cooling:
         self.search, self.plant = search, plant
         self.master = Master(plant)
         self.pool = Pool(search, plant, self.master)
-        self.here, self.floor = self.master.stopped, math.inf
+        self.here, self.floor = stopped(plant), math.inf
         self.tries = self.stale = 0
         self.offered = math.inf
 
@@ -58,10 +59,8 @@ class Cooling:
         rng, master, priced = self.search.rng, self.master, self.pool.columns_priced
         self.tries, self.stale = self.tries + 1, self.stale + 1
         if self.stale > RESTART:
-            self.here, self.floor = (
-                master.stopped if rng.random() < 0.5 else self.pool.best().campaigns,
-                math.inf,
-            )
+            self.here = stopped(self.plant) if rng.random() < 0.5 else self.pool.best().campaigns
+            self.floor = math.inf
         # A long annealing is wasted on the first few cuts.
         moves = self.here.melt_days[:, 0].size * min(MOVES_PER_MONTH, 3 * self.tries)
         found = master.anneal(self.here, np.geomspace(*self._temperatures(), moves), int(rng.integers(2**31)))
@@ -86,9 +85,8 @@ class Cooling:
         if best.cost < self.offered * (1 - 1e-9):
             search, self.offered = self.search, best.cost
             search.offer(columns(search.problem, self.plant, best.campaigns, *best.runs(self.plant)))
-            search.post(
-                TOPIC, (best.campaigns, {k: (each.best, each.rounds) for k, each in best.colours.items()})
-            )
+            fillings = {colour: (each.best, each.rounds) for colour, each in best.colours.items()}
+            search.post(TOPIC, (best.campaigns, fillings))
 
     def _listen(self) -> None:
         """Take over another worker's best plan."""
@@ -107,6 +105,6 @@ def warm_up() -> None:
     data = {name: np.ones([1] * len(axes)) for name, axes in PARAMETERS.items()}
     plant = plant_of(data | {name: np.zeros(1) for name in LABELS})
     master, one = Master(plant), np.ones((1, 1, 1))
-    master.anneal(master.stopped, np.ones(1), 0)
+    master.anneal(stopped(plant), np.ones(1), 0)
     filler = Filler(plant, 0, np.ones((1, 1), dtype=np.int64))
     filler.anneal(filler.round(Price(0.0, 0.0, one[0], one, one)), np.ones(1), 0)

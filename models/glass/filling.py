@@ -88,13 +88,12 @@ class Filler:
         net = gain.cumsum(axis=1) + self.plant.opening_stock[self.products, None]
         # A move writes a run at most once to relieve it, twice to trim it and once to cover each month.
         log = np.empty((8 + len(net) * len(self.line.slot_month) * (3 + net.shape[1]), 5), dtype=np.int64)
-        by_month = (part.transpose(0, 2, 1).copy() for part in (days, cavity_days))
-        touched = np.zeros(len(net), dtype=bool)
         return Runs(
-            *by_month,
+            days.transpose(0, 2, 1).copy(),
+            cavity_days.transpose(0, 2, 1).copy(),
             net.copy(),
             self._spare(cavity_days).T.copy(),
-            touched,
+            np.zeros(len(net), dtype=bool),
             log,
             np.zeros(1, dtype=np.int64),
         )

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...dsl.arrays import Floats, Ints
-from .campaigns import OFF, Cuts, Rules, Walk, anneal, tally
+from .campaigns import OFF, Cuts, Rules, Walk, anneal
 from .plant import Plant
 from .pricing import Price
 
@@ -21,6 +21,15 @@ class Campaigns:
     change_cost: Floats  # [furnace]
 
 
+def stopped(plant: Plant) -> Campaigns:
+    """No furnace ever starts, which any plant can do."""
+    furnaces = len(plant.melt_capacity)
+    melt_days = np.zeros((furnaces, plant.colours, len(plant.days)), dtype=np.int64)
+    return Campaigns(
+        np.full((furnaces, plant.days.sum()), OFF, dtype=np.int64), melt_days, np.zeros(furnaces)
+    )
+
+
 class Master:
     def __init__(self, plant: Plant) -> None:
         colours, furnaces, months = plant.colours, len(plant.melt_capacity), len(plant.days)
@@ -30,13 +39,6 @@ class Master:
         self.cuts = Cuts(
             np.zeros((colours, CUTS)), np.zeros((colours, furnaces, months, CUTS)), np.zeros((colours, CUTS))
         )
-        self.last_made = np.zeros((colours, colours), dtype=np.int64)
-        self.stopped = self.read(np.full((furnaces, opens[-1]), OFF))
-
-    def read(self, calendar: Ints) -> Campaigns:
-        melt_days = np.zeros((*self.rules.can_melt.shape, len(self.rules.opens) - 1), dtype=np.int64)
-        costs = [tally(self.rules, calendar, y, melt_days, self.last_made) for y in range(len(calendar))]
-        return Campaigns(calendar, melt_days, np.array(costs))
 
     def heights(self, campaigns: Campaigns) -> Floats:
         heights: Floats = self.cuts.levels + np.einsum("lytc,ylt->lc", self.cuts.slopes, campaigns.melt_days)
@@ -49,12 +51,11 @@ class Master:
         return bool(self.heights(campaigns)[colour].max() < cost - 1e-6 * max(abs(cost), 1))
 
     def anneal(self, start: Campaigns, heat: Floats, seed: int) -> Campaigns:
-        heights = self.heights(start)
-        parts = (start.calendar, start.melt_days, start.change_cost, heights, heights.argmax(axis=1))
-        here, trial = (Walk(*(part.copy() for part in parts)) for _ in range(2))
+        here, trial = self._walk(start), self._walk(start)
         touched = np.zeros(len(start.calendar), dtype=bool)
+        last_made = np.zeros(self.rules.change_cost.shape[:2], dtype=np.int64)
         self.cuts.uses[:] *= 0.9
-        anneal(self.rules, self.cuts, here, trial, touched, self.last_made, heat, seed)
+        anneal(self.rules, self.cuts, here, trial, touched, last_made, heat, seed)
         return Campaigns(here.calendar, here.melt_days, here.change_cost)
 
     def learn(self, campaigns: Campaigns, colour: int, price: Price) -> None:
@@ -63,3 +64,7 @@ class Master:
             cut = uses[colour].argmin()
             levels[colour, cut], slopes[colour, :, :, cut] = price.level, price.slopes
             uses[colour, cut] = 1 + uses[colour].mean()
+
+    def _walk(self, start: Campaigns) -> Walk:
+        calendar, melt_days, heights = start.calendar.copy(), start.melt_days.copy(), self.heights(start)
+        return Walk(calendar, melt_days, start.change_cost.copy(), heights, heights.argmax(axis=1))

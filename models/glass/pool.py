@@ -105,7 +105,7 @@ class Pool:
 
     def _anneal(self, search: Search, colour: Colour) -> int:
         line = colour.filler.line
-        moves = MOVES_PER_SLOT * max(len(line.slot_month), 1) * 2 ** min(colour.rounds, DOUBLINGS)
+        moves = (MOVES_PER_SLOT * max(len(line.slot_month), 1)) << min(colour.rounds, DOUBLINGS)
         unit = self.plant.tonne_cost() * (float(line.output.mean()) or 1.0)
         heat = unit * np.geomspace(np.exp(search.rng.uniform(*np.log(HOT))), COLD, moves)
         filling = colour.best

@@ -29,8 +29,8 @@ def _hand_over(line: Line, runs: Runs, giver: int, taker: int, month: int, machi
     had, cavities = runs.days[giver, month, machine], runs.cavities[giver, month, machine]
     days = min(days, had)
     set_run(line, runs, giver, month, machine, had - days, cavities * (had - days) // had)
-    fewest = line.fewest[taker, machine]
-    more = days * fewest + below(days * (line.most[taker, machine] - fewest) + 1)
+    fewest = int(line.fewest[taker, machine])
+    more = days * fewest + below(days * int(line.most[taker, machine] - fewest) + 1)
     at = (taker, month, machine)
     set_run(line, runs, taker, month, machine, runs.days[at] + days, runs.cavities[at] + more)
 
@@ -38,7 +38,7 @@ def _hand_over(line: Line, runs: Runs, giver: int, taker: int, month: int, machi
 @lean_kernel
 def _disturb(line: Line, runs: Runs) -> None:
     products, months, _ = runs.days.shape
-    slot = below(line.first_slot[months])
+    slot = below(len(line.slot_month))
     machine, month = line.slot_machine[slot], line.slot_month[slot]
     first = _some_run(runs, machine, month)
     step = 1 + int(-math.log(1 - np.random.random()) * (1 if np.random.random() < 0.7 else 4))

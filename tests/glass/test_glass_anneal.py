@@ -5,10 +5,11 @@ import lotsmith
 from lotsmith.dsl.verify import is_feasible
 from lotsmith.models.glass.columns import columns
 from lotsmith.models.glass.generate import generate
-from lotsmith.models.glass.master import Master
+from lotsmith.models.glass.master import Master, stopped
 from lotsmith.models.glass.plant import read_plant
 from lotsmith.models.glass.pool import Pool
-from support.glass import optimum, plant, searched
+from support.glass import plant
+from support.parallel import optimum, searched
 
 ANNEAL = "anneal_campaigns(iterations=100)"
 ODD = {"colour": (1, 2, 2, 4, 1), "furnace": (1, 3, 3), "days": (5, 2, 4), "colours": 4}
@@ -27,7 +28,7 @@ def wander(name, data):
     search = searched(name, data, lambda search: None)
     figures = read_plant(search.problem)
     master = Master(figures)
-    pool, campaigns = Pool(search, figures, master), master.stopped
+    pool, campaigns = Pool(search, figures, master), stopped(figures)
     candidates = []
     for seed in range(12):
         campaigns = master.anneal(campaigns, np.full(300, 1e12), seed)
@@ -86,7 +87,7 @@ def test_a_seed_repeats_and_no_bound_is_claimed():
     ],
 )
 def test_on_a_changed_model_it_says_so_and_the_default_still_finds_the_optimum(change, fault):
-    model, data = f"model changed extends glass\n{change}", plant(1)
+    model, data = lotsmith.parse(f"model changed extends glass\n{change}"), plant(1)
     search = searched(model, data, ANNEAL)
     assert any("does not fit" in note and fault in note for note in search.notes)
     assert is_feasible(search.problem, search.best.x)
@@ -95,7 +96,7 @@ def test_on_a_changed_model_it_says_so_and_the_default_still_finds_the_optimum(c
 
 
 def test_it_is_left_out_of_another_model():
-    search = searched("model other var x >= 1 minimize cost: x", {}, "anneal_campaigns")
+    search = searched(lotsmith.parse("model other var x >= 1 minimize cost: x"), {}, "anneal_campaigns")
     assert search.best is None
     assert "left out" in search.notes[0]
 

@@ -8,7 +8,8 @@ import lotsmith
 from lotsmith.models import catalog
 from lotsmith.models.glass.arrays import Misfit
 from lotsmith.models.glass.views import colour_order, views
-from support.glass import plant, searched, stock_cost
+from support.glass import plant, stock_cost
+from support.parallel import searched
 
 
 def replay(data, campaigns, runs):
@@ -84,7 +85,7 @@ def test_changes_that_are_no_walk_are_not_drawn(walks):
 def test_other_models_and_impossible_plans_have_no_calendar():
     clsp = lotsmith.load("clsp").build(catalog.example_data(catalog.find_model("clsp")))._compiled
     assert views(clsp, np.zeros(clsp.program.columns)) == []
-    search = searched("model loose extends glass drop needs_colour", plant(0), "direct")
+    search = searched(lotsmith.parse("model loose extends glass drop needs_colour"), plant(0), "direct")
     assert views(search.problem, search.best.x) == []
 
 

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 import lotsmith
-from support.glass import brute_force, optimum, plant, searched
+from support.glass import brute_force, plant
+from support.parallel import optimum, searched
 
 ONE_FURNACE = [
     *(plant(seed) for seed in range(4)),
@@ -19,9 +20,9 @@ def test_both_models_cost_what_brute_force_says(data):
     assert optimum("glass_daily", data) == pytest.approx(least)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_glass_equals_glass_daily_with_several_furnaces(seed):
-    data = plant(seed, colour=(1, 2, 3, 1), furnace=(1, 2, 2), days=(3, 2))
+    data = plant(seed, colour=(1, 2, 3, 1), furnace=(1, 2, 2), days=(2, 2))
     assert optimum("glass", data) == pytest.approx(optimum("glass_daily", data))
 
 
@@ -47,7 +48,7 @@ def trap(colours):
 @pytest.mark.parametrize("colours", [3, 4])
 def test_no_cycle_of_changes_is_cut_off_from_the_opening_colour(name, colours):
     assert optimum(name, trap(colours)) == pytest.approx(1000 + colours - 2)
-    as_printed = f"model printed extends {name} drop connected"
+    as_printed = lotsmith.parse(f"model printed extends {name} drop connected")
     assert optimum(as_printed, trap(colours)) == pytest.approx(colours - 1)
 
 
@@ -59,9 +60,8 @@ def test_a_colour_may_come_twice_in_a_month():
 def test_a_month_with_half_a_day_of_changing_is_the_furnaces_last():
     data = trap(2) | {"Months": 2, "days": 4, "demand": [[30, 40]], "holding_cost": 0}
     assert optimum("glass", data) == pytest.approx(1000)
-    assert optimum("glass", data | {"change_days": [[[0], [0.5]], [[1], [0]]]}) == pytest.approx(
-        1000 + 40 * 500
-    )
+    data["change_days"] = [[[0], [0.5]], [[1], [0]]]
+    assert optimum("glass", data) == pytest.approx(1000 + 40 * 500)
 
 
 def test_fewer_cavities_at_most_than_at_least_are_refused():

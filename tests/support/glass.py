@@ -5,28 +5,6 @@ import math
 
 import numpy as np
 
-import lotsmith
-from lotsmith.backends.registry import get_backend
-from lotsmith.models import catalog
-from lotsmith.strategies.search import Search
-
-
-def searched(model, data, strategy, seed=0, solver="highs"):
-    """A search in this process, after it has run the strategy. `model` is a shipped name or a model's text."""
-    model = lotsmith.parse(model) if " " in model else lotsmith.load(model)
-    problem = model.build(data)._compiled
-    search = Search.alone(problem, get_backend(solver), 600, seed, gap=0, shipped=catalog.strategies())
-    search.notes = []
-    search._session.note = lambda text, *_: search.notes.append(text)
-    search.run(strategy)
-    return search
-
-
-def optimum(model, data):
-    search = searched(model, data, "direct")
-    assert search.done()
-    return search.best.cost
-
 
 def plant(seed, colour=(1, 2, 3), furnace=(1,), days=(3, 3), change_days=(0, 1, 1, 2), colours=3):
     """Sets are numbered from 1."""
