@@ -165,7 +165,8 @@ def _resize(
         upper[moved] = np.where(above[moved], limit[moved], np.inf)
         lower[moved] = np.where(above[moved], -np.inf, 0.0 - limit[moved])
     if not changed.all():
-        entries, rows, active, sizes, written = (a[changed] for a in (entries, rows, active, sizes, written))
+        entries, rows, active = entries[changed], rows[changed], active[changed]
+        sizes, written = sizes[changed], written[changed]
     band.values[entries] = np.where(above.take(rows) == active, sizes, -sizes)
     return (
         (rows + band.rows.start).astype(np.int32),

@@ -133,7 +133,7 @@ class Frame:
                 column = self[name]
                 if axis is None or (self.size and not 0 <= column.min() <= column.max() < len(axis)):
                     axis = span_of(name.lstrip("#"), column)
-                    column = column - axis.labels[0] if self.size else column
+                    column = column - int(axis.labels[0]) if self.size else column
                 axes.append(axis)
                 listed.append(column)
         return Index(tuple(axes), tuple(listed) or None)

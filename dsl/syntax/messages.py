@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 from lark import Lark, Token, UnexpectedInput, UnexpectedToken
 
@@ -63,7 +64,7 @@ def explain(
 
 def _accepted(parser: Lark, rule: str, tokens: Sequence[Token]) -> set[str]:
     """What may follow `tokens`. A LALR parser's own list at a fault is both too long and too short."""
-    trial = parser.parse_interactive("", start=rule)
+    trial: Any = parser.parse_interactive("", start=rule)
     trial.parser_state.parse_conf.callbacks = {}
     for token in tokens:
         trial.feed_token(token)

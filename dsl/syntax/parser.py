@@ -72,7 +72,7 @@ class _Fault(Exception):
 
 def _parse(text: str, file: str, rule: str, start: int) -> Any:
     """Parses `text[start:]`, with positions that count from the beginning."""
-    parser = _parser().parse_interactive(" " * start + text[start:], start=rule)
+    parser: Any = _parser().parse_interactive(" " * start + text[start:], start=rule)
     previous = _builder.set(StatementBuilder(file, text))
     tokens = []
     try:
