@@ -19,7 +19,7 @@ from .rulebook import Rulebook, Switched, lengthened, widened, with_big_ms
 
 @dataclass(frozen=True, eq=False)
 class Elastic:
-    """Its last columns are the moves: the k-th moves a limit of row `rows[k]` up or down, as `ways[k]` says."""
+    """Its last columns are moves: the k-th takes a limit of row `rows[k]` up or down, by `ways[k]`."""
 
     switched: Switched
     rows: Ints
@@ -83,11 +83,11 @@ def _polished(best: Best, program: Program, backend: Backend) -> Best:
 
 
 def _rounded(book: Rulebook, stretched: Elastic, backend: Backend, deadline: float) -> Floats | None:
-    """The relaxation with every setup that it touches made whole, which is quick where a MIP solver is not."""
+    """The relaxation with every setup that it touches made whole: quick where a MIP solver is not."""
     if book.problem.no_overlaps or not stretched.switched.program.integer.any():
         return None
     program, switches = with_big_ms(stretched.switched), stretched.switched.switches
-    # The model's own costs break ties, towards making things when they are due. Those of setups would mislead.
+    # The model's own costs break ties, towards making things when due. Those of setups would mislead.
     own = np.where(book.problem.program.integer, 0.0, book.problem.program.cost)
     cost = 1e4 * program.cost
     cost[: len(own)] = own / (np.abs(own).max() or 1.0)

@@ -138,4 +138,5 @@ def _remedy(remedy: Remedy) -> Iterator[str]:
     yield from ("", f"  {remedy.family} ({remedy.place}){remark}")
     yield from (f"    {change.statement}" for change in remedy.changes[:_CHANGES])
     if len(remedy.changes) > _CHANGES:
-        yield f"    ... and {counted(len(remedy.changes) - _CHANGES, 'more change')}, {remedy.total:.6g} in all"
+        rest = counted(len(remedy.changes) - _CHANGES, "more change")
+        yield f"    ... and {rest}, {remedy.total:.10g} in all"

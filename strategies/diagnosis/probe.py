@@ -12,6 +12,7 @@ from ...dsl.arrays import Bools, Floats, Ints
 from ...dsl.errors import Error
 from ...dsl.program import Program
 from ...dsl.verify import ABSOLUTE, satisfies
+from .interrupt import solve
 from .rulebook import Rulebook, with_big_ms
 
 _THOROUGH = Settings()
@@ -42,7 +43,7 @@ def holds(
     if solvers.tasks and book.part(rules, "group").any():
         try:
             native = with_big_ms(book.in_force(rules, native=True))
-            outcome = solvers.tasks.solve(native, _settings(native, deadline))
+            outcome = solve(solvers.tasks, native, _settings(native, deadline))
         except Error:  # Such a backend cannot take every program that leaving rules out makes.
             outcome = Outcome("failure")
         if outcome.stop != "failure":
@@ -68,8 +69,8 @@ def minimise(program: Program, backend: Backend, deadline: float, how: Settings 
         if time.monotonic() >= deadline:
             return Best(best, False, bound)
         node = nodes.pop()
-        outcome = backend.solve(
-            node, _settings(node, deadline, how if node is program else replace(how, start=None))
+        outcome = solve(
+            backend, node, _settings(node, deadline, how if node is program else replace(how, start=None))
         )
         if node is program:
             bound = max(outcome.bound or 0.0, 0.0)

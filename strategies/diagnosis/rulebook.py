@@ -187,7 +187,7 @@ def _unswitched(problem: Problem, switches: Derived) -> Switched:
 
 
 def _with_orders(switched: Switched, groups: NoOverlaps | None) -> tuple[Switched, Ints]:
-    """For each pair, `first ends by second's start` while an order column is 1, and the reverse while it is 0."""
+    """Of each pair, the first ends by the second's start if an order column is 1; else the reverse."""
     if groups is None or not len(groups):
         return switched, np.zeros(0, dtype=np.int64)
     pairs, owners = [], []

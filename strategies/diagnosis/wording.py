@@ -15,7 +15,7 @@ _TERMS = 6
 
 @dataclass(frozen=True)
 class Reading:
-    """`lower <= left - right <= upper`, which is the program's row times `sign`, with tasks' ends for starts."""
+    """`lower <= left - right <= upper`, which is the program's row times `sign`."""
 
     left: str
     right: str

@@ -3,6 +3,7 @@
 import itertools
 import json
 import operator
+import signal
 
 import numpy as np
 import pytest
@@ -72,7 +73,7 @@ def test_a_conflict_in_the_first_period_stays_there_though_its_variables_reach_l
 
 
 def random_model(seed):
-    """Three whole numbers from 0 to 3, a switch and five rows, as text and as each row's shortfall at every point."""
+    """Three whole numbers, a switch and five rows: as text, and as each row's shortfall at every point."""
     random = np.random.default_rng(seed)
     points = np.array(list(itertools.product(range(4), range(4), range(4), range(2))))
     text = "model r\nvar a integer\nvar b integer\nvar c integer\nvar y binary\nminimize z: a\n"
@@ -224,6 +225,22 @@ def test_a_sound_model_and_no_time(cli):
     assert explained("clsp", SHORT, time_limit=1e-9).status == "unknown"
     status, out, _ = cli("explain", "clsp", "--time-limit", 1e-9)
     assert status == 1 and "longer time limit" in out
+
+
+def test_ctrl_c_stops_the_solver_and_is_not_lost():
+    class Interrupted(type(get_backend("highs"))):
+        def solve(self, program, settings):
+            signal.raise_signal(signal.SIGINT)
+            stops.append(settings.watcher.wants_stop())
+            return super().solve(program, settings)
+
+    stops, before = [], signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            next(stages(lotsmith.load("clsp").build(SHORT)._compiled, Interrupted(), 600))
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert stops == [True]
 
 
 def test_labels_stay_text():
