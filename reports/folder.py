@@ -29,7 +29,7 @@ _FORMULA = ("=", "+", "-", "@", "\t", "\r")
 
 
 def check_folder(problem: Problem, folder: Path) -> None:
-    """Refuse a folder in which a plan for this problem would replace a file that an earlier plan did not write."""
+    """Refuse a folder in which a plan would replace a file that an earlier plan did not write."""
     _refuse_clashes(folder, _file_names(_declared(problem)))
 
 

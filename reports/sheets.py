@@ -63,7 +63,7 @@ def sheets(answer: Answer, views: Sequence[View], widest: int = 0) -> Iterator[S
 
 def view_sheet(view: View) -> Sheet:
     if not isinstance(view, Timeline):
-        return Sheet("links", ("from", "to", "load"), view.edges, 2)
+        return Sheet("links", headings([*view.sides, "load"]), view.edges, 2)
     order = {lane: place for place, lane in enumerate(view.lanes)}
     rows = [
         (bar.lane, bar.group, "changeover" if bar.setup else "work", bar.text, bar.start, bar.end)

@@ -13,7 +13,7 @@ _STOPS = {
     "time_limit": "stopped at the time limit",
     "finished": "the strategy ran to its end",
     "interrupt": "interrupted",
-    "failure": "the solver failed",
+    "failure": "ended by a failure",
 }
 
 
@@ -31,7 +31,7 @@ class Finder:
 def verdict(answer: Answer) -> str:
     """What the status means, and why the run ended."""
     if answer.status == "optimal":
-        return "proved to be the best plan" + (", within the gap" if answer.gap else "")
+        return "no plan is better by more than the gap" if answer.gap else "proved to be the best plan"
     if answer.status == "infeasible":
         return "no plan meets every constraint"
     if answer.status == "unbounded":

@@ -36,6 +36,7 @@ class Links:
     left: Sequence[str]
     right: Sequence[str]
     edges: Sequence[tuple[str, str, float]]
+    sides: tuple[str, str] = ("from", "to")  # What the names at the left and at the right are.
 
 
 View: TypeAlias = Timeline | Links

@@ -159,7 +159,7 @@ class Printer:
         return Math(f"{top.at(Level.PRODUCT)}{BREAK}/ {bottom.at(Level.POWER)}", Level.OPERATOR)
 
     def _term(self, node: Expr) -> str:
-        """Cases in the middle of a sum would swallow what follows, so they are closed or become an indicator."""
+        """Cases within a sum would swallow what follows, so they are closed or become an indicator."""
         if not isinstance(node, If):
             return self(node, Level.OPERATOR)
         if not (isinstance(node.otherwise, Constant) and node.otherwise.value == 0):

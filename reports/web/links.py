@@ -8,6 +8,7 @@ from ..views import Links
 from .markup import LETTER, caption, clipped, colours, number, svg, text
 
 _WIDTH = 760
+_TOP = 20
 
 
 def link_chart(links: Links, most: int) -> str:
@@ -16,12 +17,17 @@ def link_chart(links: Links, most: int) -> str:
     margins = [min(200.0, LETTER * max(map(len, names), default=0)) + 24 for names in (left, right)]
     start, end = margins[0], _WIDTH - margins[1] - 70
     sources, targets = (
-        {name: (k + 0.5) * height / len(names) for k, name in enumerate(names)} for names in (left, right)
+        {name: _TOP + (k + 0.5) * height / len(names) for k, name in enumerate(names)}
+        for names in (left, right)
     )
     fills = colours(right)
     heaviest = max((load for _, _, load in links.edges), default=0.0)
     totals: dict[str, float] = defaultdict(float)
-    parts = []
+    parts = [
+        caption(max(0.0, start - 12 - LETTER * len(links.sides[0])), 8, clipped(links.sides[0], 200)),
+        caption(end - 8, 8, clipped(links.sides[1], margins[1] + 40)),
+        caption(_WIDTH - 2, 8, "load", "end"),
+    ]
     for source, target, load in links.edges:
         totals[target] += load
         if source in sources and target in targets:
@@ -42,4 +48,4 @@ def link_chart(links: Links, most: int) -> str:
     aside = "A line's width is its load, totalled at the right. A dashed link is not used."
     if len(left) < len(links.left) or len(right) < len(links.right):
         aside += f" Only the first {most} names on each side are drawn."
-    return f'{svg(_WIDTH, height, links.title, parts)}<p class="aside">{aside}</p>'
+    return f'{svg(_WIDTH, _TOP + height, links.title, parts)}<p class="aside">{aside}</p>'

@@ -56,7 +56,7 @@ def colours(groups: Iterable[str]) -> dict[str, str]:
     if len(names) <= len(_PALETTE):
         return dict(zip(names, _PALETTE, strict=False))
     return {
-        name: f"hsl({(210 + 137.5 * k) % 360:.0f},58%,{62 + 7 * (k % 3)}%)" for k, name in enumerate(names)
+        name: f"hsl({(210 + 137.5 * k) % 360:.0f},55%,{67 + 7 * (k % 3)}%)" for k, name in enumerate(names)
     }
 
 

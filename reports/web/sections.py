@@ -39,7 +39,7 @@ def sections(answer: Answer, views: Sequence[View], whole: bool) -> Iterator[str
         yield from _plan(problem, x, whole)
     if answer.history and (whole or len(answer.history) > 1):
         yield _search(answer, whole)
-    how = f"Model {answer.problem.name}, strategy {answer.strategy}, solver {answer.solver}, seed {answer.seed}."
+    how = f"Model {problem.name}, strategy {answer.strategy}, solver {answer.solver}, seed {answer.seed}."
     yield f'<p class="aside">{text(" ".join(how.split()))} Made with Lotsmith.</p>'
 
 
@@ -76,7 +76,8 @@ def _figures(answer: Answer, x: Floats) -> Iterator[str]:
         panels.append(_title(2, f"Split of {problem.objective}") + _split(parts, problem.objective))
     if others := other_figures(problem, x, parts):
         rows = "".join(
-            f"<tr><th>{text(each.name)}<small>{text(each.description or '')}</small><td>{number(each.values[0])}"
+            f"<tr><th>{text(each.name)}<small>{text(each.description or '')}</small>"
+            f"<td>{number(each.values[0])}"
             for each in others
         )
         panels.append(f'{_title(2, "Key figures")}<table class="shares"><tbody>{rows}</tbody></table>')
@@ -138,14 +139,16 @@ def _search(answer: Answer, whole: bool) -> str:
     found = finders(answer)
     fills = colours(finder.name for finder in found)
     rows = "".join(
-        f"<tr><th>{swatch(fills[finder.name])}{text(finder.name)}{_meter(finder.share or 0.0, fills[finder.name])}"
+        f"<tr><th>{swatch(fills[finder.name])}{text(finder.name)}"
+        f"{_meter(finder.share or 0.0, fills[finder.name])}"
         f"<td>{'' if finder.share is None else text(percent(finder.share))}<td>{finder.improvements}"
         f"<td>{'' if finder.plans is None else finder.plans}"
         f"<td>{'' if finder.seconds is None else number(finder.seconds)}"
         for finder in found
     )
     header = '<tr><th class="side">found by<th><th>share of gain<th>better plans<th>plans<th>seconds'
-    table = f'<div class="scroll"><table class="shares"><thead>{header}</thead><tbody>{rows}</tbody></table></div>'
+    shares = f'<table class="shares"><thead>{header}</thead><tbody>{rows}</tbody></table>'
+    table = f'<div class="scroll">{shares}</div>'
     history = Sheet("progress", ("seconds", answer.problem.objective, "found by"), answer.history, 0)
     steps = folded("Every better plan", listing(history, whole)) if whole else ""
     return _section(_title(2, "How the plan was found"), progress_chart(answer, fills), table, steps)

@@ -20,7 +20,7 @@ from .markup import number, text
 PAGE_ROWS = 40
 _BRIEF_ROWS = 20
 _BRIEF_COLUMNS = 60
-_ROOMY_COLUMNS = 16
+_ROOMY = 100  # About how many letters of headings fit across a page.
 _SHADES = 6
 
 
@@ -40,7 +40,8 @@ def heat_map(table: Grid, whole: bool, show: Callable[[float], str] = number) ->
         notes.append(f"Not listed: {counted(table.blank_rows, 'row')} of zeros.")
     if columns < len(table.columns):
         notes.append(f"The first {columns} of {len(table.columns):,} columns.")
-    kind = "heat dense" if columns > _ROOMY_COLUMNS else "heat"
+    letters = sum(max(len(str(name)), 6) for name in table.columns[:columns])
+    kind = "heat dense" if letters > _ROOMY else "heat"
     return _table(kind, _header(table.side, table.columns[:columns]), rows, len(table), whole, notes)
 
 

@@ -31,7 +31,8 @@ let spread[t in Períodos] = max(x_1[i, t] for i in Itens) - min(x_1[i, t] for i
 maximize lucro: -sum(spread[t] + abs(x_1[i, t] - x_1[i, t-1]) for i in Itens, t in Períodos) + free / (1 + α)
 constraint one: no_overlap(job[i] for i in Itens)
 constraint on[(a, b) in Pairs]: alpha implies start(job[a]) >= end(job[b])
-constraint window[s in Slots]: sum(u * free for u in 1..s) <= (if s == 1 then 2 else 3) + (if s > 2 then w[first(Itens)] else 0)
+constraint window[s in Slots]: sum(u * free for u in 1..s) <= (if s == 1 then 2 else 3)
+    + (if s > 2 then w[first(Itens)] else 0)
 constraint long: """
     + " + ".join(f"{k} * α * free" for k in range(2, 60))
     + " <= 1"

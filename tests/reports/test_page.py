@@ -101,14 +101,16 @@ def test_a_large_plan_opens_with_few_elements_and_every_row_can_be_found(tmp_pat
         page,
         """
         const table = d.querySelector('.tables .table'), [search, , , next] = table.firstChild.children;
-        const rows = () => [...table.querySelector('tbody').rows].map(r => [...r.cells].map(c => c.textContent));
+        const rows = () =>
+            [...table.querySelector('tbody').rows].map(r => [...r.cells].map(c => c.textContent));
         const seen = {elements: d.querySelectorAll('*').length, first: rows()[0]};
         next.click();
         seen.next = rows()[0];
         search.value = '<IMG';
         search.dispatchEvent(new Event('input'));
         const root = d.documentElement;
-        return {...seen, found: rows(), images: d.images.length, overflow: root.scrollWidth - root.clientWidth};
+        const overflow = root.scrollWidth - root.clientWidth;
+        return {...seen, found: rows(), images: d.images.length, overflow};
         """,
     )
     assert found["elements"] < 6000 and found["images"] == found["overflow"] == 0
@@ -128,7 +130,8 @@ def test_no_text_leaves_its_chart(tmp_path):
         const texts = [...d.querySelectorAll('svg text')];
         const outside = texts.filter(text => {
             const a = text.getBoundingClientRect(), b = text.ownerSVGElement.getBoundingClientRect();
-            return a.left < b.left - 2 || a.right > b.right + 2 || a.top < b.top - 2 || a.bottom > b.bottom + 2;
+            return a.left < b.left - 2 || a.right > b.right + 2
+                || a.top < b.top - 2 || a.bottom > b.bottom + 2;
         });
         return [texts.length, outside.map(text => text.textContent)];
         """,
