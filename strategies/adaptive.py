@@ -13,7 +13,6 @@ import numpy as np
 from .formulation import Formulation
 from .neighbourhoods import Neighbourhood, Neighbourhoods
 from .parts import reoptimize
-from .plan import Plan
 from .search import Search
 
 FIRST_PART = 60  # Integers, at most.
@@ -82,16 +81,12 @@ class Improver:
         kind.sizes[wide] = min(max(kind.sizes[wide] * factor, 4), self.count)
         kind.sizes[1 - wide] = min(max(kind.sizes[1 - wide] * factor**0.5, 4), self.count)
         self.fruitless = 0 if search.best is not plan else self.fruitless + 1
-        if self.fruitless and self.fruitless % PATIENCE == 0 and spent > 0:
+        if self.fruitless and self.fruitless % PATIENCE == 0:
             self.seconds *= 1.3
 
-    def cross(self, other: Plan) -> None:
-        """Free what two plans decide differently."""
-        formulation, plan = self.formulation, self.search.best
-        assert plan is not None
-        part = formulation.integer & (formulation.lift(plan.x) != formulation.lift(other.x))
-        if part.any():
-            reoptimize(self.search, formulation, plan, part, np.zeros(len(part)), 2 * self.seconds)
+    @property
+    def stalled(self) -> bool:
+        return self.fruitless >= PATIENCE
 
     def _choose(self, records: Sequence[_Record]) -> int:
         """Each once, and then by gain per second, with none ever out of the running."""

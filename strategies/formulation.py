@@ -19,6 +19,7 @@ from .subproblem import restrict
 from .tighten import Structure, find_structure
 from .tighten.cuts import Cuts
 from .tighten.rounds import Relaxed, cut_rounds
+from .tighten.totals import as_balances
 
 ROOT_SHARE = 0.25  # Of the time left, at most, for cutting at the root.
 MANY = 2500  # From this many integers on, column generation solves the relaxation sooner than cutting does.
@@ -116,13 +117,13 @@ def _written_out(problem: Problem) -> Formulation:
 
 
 def _with_cuts(plain: Formulation) -> Formulation:
-    structure = find_structure(plain.problem)
+    problem, extend = as_balances(plain.problem)
+    structure = find_structure(problem)
     if structure is None:
         return plain
     cuts = Cuts.of(structure.chains)
-    return replace(
-        plain, program=with_columns(plain.program, cuts.late_limits()), structure=structure, cuts=cuts
-    )
+    program = with_columns(problem.program, cuts.late_limits())
+    return Formulation(problem, program, lambda x: extend(plain.extend(x)), structure, cuts)
 
 
 def _cut_at_root(search: Search, formulation: Formulation) -> Formulation:

@@ -62,8 +62,9 @@ def chosen(formulation: Formulation, variables: str | Sequence[str] | None) -> B
     for name in [variables] if isinstance(variables, str) else variables:
         if name in problem.variables:
             named[problem.variables[name].span] = True
-        else:  # A task's decisions are the orderings, whose columns come last.
-            named[problem.column_blocks[-1].span] = True
+        else:  # A task's decisions are the orderings, which the model does not name.
+            for key, block in problem.variables.items():
+                named[block.span] |= ".order" in key
     return named & formulation.integer
 
 

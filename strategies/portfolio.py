@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import itertools
 import time
+from functools import cached_property
 
-from .adaptive import PATIENCE, Improver
+from .adaptive import Improver
 from .construct import fix_in_windows, round_up, windows
 from .direct import conclude
-from .formulation import Formulation, guided
+from .formulation import MANY, Formulation, guided
 from .search import Search
 from .whole import solve_whole
 
@@ -17,19 +18,21 @@ CHEAP = 0.07  # A pass that took less than this share of the time left is follow
 
 
 def work(search: Search, number: int, workers: int) -> None:
-    formulation = guided(search, tighten=True)
-    helper = _Helper(search, formulation, max(number - 1, 0))
-    if number > 0 or workers == 1 or formulation.items:
-        helper.build()
+    worker = _Worker(search, max(number - 1, 0))
+    # With many items, rounding the relaxation gives a plan before the solver has left its root.
+    priced = search.problem.program.integer.sum() >= MANY and worker.formulation.items is not None
+    if number > 0 or workers == 1 or priced:
+        worker.build()
     if number == 0:
-        while (workers == 1 or formulation.items) and search.best and not search.done() and helper.step():
+        while (workers == 1 or priced) and search.best and not search.done() and worker.improve():
             pass
         if not search.done():
-            solve_whole(search, formulation, helper.step)
-    if search.best is None and not search.done():  # Untightened, a solver's own heuristics may fare better.
-        conclude(search, search.solve(search.problem.program, enough=0.0, watcher=search.watcher()))
+            solve_whole(search, worker.improve)
+    elXX solver's own heuristics, with another seed than the first worker's.
+        watcher = search.watcher()
+        conclude(search, search.solve(search.problem.program, enough=0.0, watcher=watcher))
     while search.best and not search.done():
-        helper.step()
+        worker.improve()
 
 
 def construct(search: Search) -> None:
@@ -38,32 +41,30 @@ def construct(search: Search) -> None:
         fix_in_windows(search, formulation, next(windows(formulation), 1), BUILDING * search.remaining())
 
 
-class _Helper:
-    def __init__(self, search: Search, formulation: Formulation, skipped: int) -> None:
-        self.search, self.formulation = search, formulation
-        self.sizes = itertools.islice(windows(formulation), skipped, None)
-        self.improver: Improver | None = None
-        self.built = 0.0  # How long the last pass of relax-and-fix took.
+class _Worker:
+    def __init__(self, search: Search, skipped: int) -> None:
+        self.search = search
+        self.skipped = skipped  # Window sizes that are left to other workers.
+
+    @cached_property
+    def formulation(self) -> Formulation:
+        return guided(self.search, tighten=True)
+
+    @cached_property
+    def improver(self) -> Improver:
+        return Improver(self.search, self.formulation)
 
     def build(self) -> None:
-        search = self.search
-        round_up(search, self.formulation)
-        if self.formulation.items and search.best:
+        search, formulation = self.search, self.formulation
+        if round_up(search, formulation) and formulation.items:
             return
-        while self._pass() and (search.best is None or self.built < CHEAP * search.remaining()):
-            pass
+        for size in itertools.islice(windows(formulation), self.skipped, None):
+            began = time.monotonic()
+            plan = fix_in_windows(search, formulation, size, BUILDING * search.remaining())
+            if plan is None or time.monotonic() - began >= CHEAP * search.remaining():
+                return
 
-    def step(self) -> bool:
+    def improve(self) -> bool:
         """A short piece of work on the best plan. False if such work has stalled."""
-        improver = self.improver = self.improver or Improver(self.search, self.formulation)
-        improver.step()
-        return improver.fruitless < PATIENCE
-
-    def _pass(self) -> bool:
-        search, began = self.search, time.monotonic()
-        size = next(self.sizes, None)
-        if size is None or search.done():
-            return False
-        plan = fix_in_windows(search, self.formulation, size, BUILDING * search.remaining())
-        self.built = time.monotonic() - began
-        return plan is not None or search.best is None
+        self.improver.step()
+        return not self.improver.stalled

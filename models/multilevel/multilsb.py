@@ -40,12 +40,15 @@ def read(text: str, place: str, instance: str | None = None) -> dict[str, object
         return np.array(section.values).reshape(shape)
 
     def size(name: str) -> int:
+        here = sections[name].place if name in sections else place
         value = float(take(name))
         if value < 0 or not value.is_integer():
-            raise DataError(f"`{name}` is {value:g}", place, "a size is a whole number")
+            raise DataError(f"`{name}` is {value:g}", here, "a size is a whole number")
         return int(value)
 
     items, ends, periods, machines, families = map(size, ("NI", "endp", "NT", "NK", "NF"))
+    if ends > items:
+        raise DataError(f"there are {ends} end items among {items} items", place, "check `endp` and `NI`")
     holding, parts = take("hc", items), take("r", items, items)
     data = {
         "Items": items,

@@ -25,7 +25,7 @@ class Balances:
 
 def find_balances(program: Program, blocks: list[Block], time: str, switched: Bools) -> Balances:
     """In a canonical program. `time` is the set along which stock is carried."""
-    series, period, following = _series(program.columns, blocks, time)
+    series, period, following = along(program.columns, blocks, time)
     matrix, periods = program.matrix, int(period.max(initial=0)) + 1
     row, column, value = owners(matrix), matrix.indices, matrix.data
     equation = program.row_lower == program.row_upper
@@ -63,8 +63,8 @@ def find_balances(program: Program, blocks: list[Block], time: str, switched: Bo
     return Balances(rows, np.where((sizes > 1e-9) & (sizes < 1e9), -np.sign(outward) * sizes, 0.0))
 
 
-def _series(columns: int, blocks: list[Block], time: str) -> tuple[Ints, Ints, Ints]:
-    """For each column: a number shared along the horizon, its period, and the next period's column or -1."""
+def along(columns: int, blocks: list[Block], time: str) -> tuple[Ints, Ints, Ints]:
+    """For each column or row: a number shared along the horizon, its period, and its successor or -1."""
     series, period, following = np.full(columns, -1), np.zeros(columns, dtype=np.int64), np.full(columns, -1)
     for block in blocks:
         index = block.index

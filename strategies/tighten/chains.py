@@ -83,7 +83,7 @@ class Flows:
         plus, minus = kept(self.matrix, self.matrix.data > 0), -kept(self.matrix, self.matrix.data < 0)
         stock, backlog = minus.minimum(ahead @ plus), plus.minimum(ahead @ minus)
         net = stock - backlog
-        return stock, backlog, _cleaned(self.matrix + net - ahead.T @ net, abs(self.matrix))
+        return stock, backlog, cleaned(self.matrix + net - ahead.T @ net, abs(self.matrix))
 
 
 def find_flows(program: Program, balances: Balances) -> Flows:
@@ -139,7 +139,7 @@ def _floor(program: Program) -> Floats:
     return np.where(np.isfinite(program.lower), program.lower, 0.0)
 
 
-def _cleaned(matrix: Matrix, sizes: Matrix) -> Matrix:
+def cleaned(matrix: Matrix, sizes: Matrix) -> Matrix:
     """Without what is left of terms that cancel."""
     matrix = sp.csr_array(matrix)
     return sp.csr_array(matrix.multiply(abs(matrix) > 1e-12 * sizes))
@@ -160,7 +160,7 @@ def _in_echelon_form(flows: Flows) -> tuple[Flows, Bools]:
         if not level.nnz or total.nnz + level.nnz > 200 * size:
             break
         total = total + level
-    matrix = _cleaned(total @ flows.matrix, total @ abs(flows.matrix))
+    matrix = cleaned(total @ flows.matrix, total @ abs(flows.matrix))
     echelon: Bools = np.diff(total.indptr) > 1
     return Flows(matrix, total @ flows.needs, total @ ~flows.exact == 0, flows.periods), echelon
 

@@ -13,6 +13,7 @@ from .balances import Balances, find_balances
 from .canonical import canonical
 from .chains import Chains, Flows, find_chains, find_flows
 from .switches import Switches, find_switches
+from .totals import as_balances
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +52,7 @@ def find_structure(problem: Problem) -> Structure | None:
 
 def describe(problem: Problem) -> list[str]:
     """What `check` says of it."""
-    structure = find_structure(problem)
+    structure = find_structure(as_balances(problem)[0])
     if structure is None:
         return []
     chains = structure.chains
