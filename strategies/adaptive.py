@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-import os
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -16,7 +15,7 @@ from .parts import reoptimize
 from .search import Search
 
 FIRST_PART = 60  # Integers, at most.
-FIRST_SECONDS = float(os.environ.get("FS", 0.4))
+FIRST_SECONDS = 0.4
 PATIENCE = 12  # Fruitless parts in a row, after which each part gets more time.
 MEMORY = 0.85
 
@@ -66,11 +65,6 @@ class Improver:
         part = integer & (distance <= np.partition(distance[integer], size - 1)[size - 1])
         attempt = reoptimize(search, formulation, plan, part, distance, self.seconds, bool(wide))
         spent = time.monotonic() - began
-        if os.environ.get("V"):
-            print(
-                f"{search.remaining():5.1f} {kind.name:22} {wide} {part.sum():5} {spent:.2f} {attempt.finished:d} {plan.cost:.1f} {attempt.gain:.1f}",
-                flush=True,
-            )
 
         for record in (kind.record, self.reaches[wide]):
             record.add(attempt.gain, spent)

@@ -22,7 +22,7 @@ REACH = 2
 
 
 def round_up(search: Search, formulation: Formulation) -> Plan | None:
-    """The relaxation with every setup that it uses made whole, and the lots sized again if they do not fit."""
+    """The relaxation with every setup that it uses made whole, and its lots sized again if need be."""
     root, structure = formulation.root, formulation.structure
     if root is None or structure is None:
         return None

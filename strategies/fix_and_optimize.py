@@ -31,7 +31,7 @@ def fix_and_optimize(
     vars: Sequence[str] | None = None,
     tighten: bool = True,
 ) -> None:
-    """Free one part of the integers and re-solve; parts shrink when slow and grow when a pass brings nothing."""
+    """Free one part of the integers at a time, and re-solve from the best plan."""
     check_sizes("fix_and_optimize", window, step)
     if search.incumbent() is None:
         return

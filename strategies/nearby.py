@@ -30,7 +30,7 @@ class Nearby:
         )
 
     def columns(self, window: Window) -> Bools:
-        """Those within reach of the window, and of many members only the undecided. Each failure doubles both."""
+        """Those within reach, and of many members only the undecided. Each failure doubles both."""
         stages, scale = self.stages, 2 ** min(window.failures, 20)
         reach = self.reach * scale
         near = (stages < 0) | ((stages >= window.begin - reach) & (stages < window.end + reach))

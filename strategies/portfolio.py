@@ -28,7 +28,7 @@ def work(search: Search, number: int, workers: int) -> None:
             pass
         if not search.done():
             solve_whole(search, worker.improve)
-    elXX solver's own heuristics, with another seed than the first worker's.
+    elif search.best is None:  # The solver's own heuristics, with another seed than the first worker's.
         watcher = search.watcher()
         conclude(search, search.solve(search.problem.program, enough=0.0, watcher=watcher))
     while search.best and not search.done():

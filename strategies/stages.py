@@ -20,7 +20,7 @@ def number_stages(
 ) -> Ints:
     """Each column's stage, or -1 if it lacks one of the sets.
 
-    In a product the first set is the outer one, and `random` or a parameter orders the last within the others.
+    A product's first set is the outer one, and `random` or a parameter orders the last within the others.
     """
     sets = sets or tuple(integer_sets(formulation, among)[:1])
     if not sets:

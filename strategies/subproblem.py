@@ -43,7 +43,7 @@ def restrict(program: Program, free: Bools, x: Floats) -> Restriction:
 
 
 def without(program: Program, dropped: Bools) -> Program:
-    """A relaxation in which the dropped columns cost nothing and give each row the most that their bounds allow."""
+    """The dropped columns cost nothing, and help each row as much as their bounds allow."""
     tail = kept(program.matrix, dropped[program.matrix.indices])
     plus, minus = kept(tail, tail.data > 0), kept(tail, tail.data < 0)
     least = plus @ program.lower + minus @ program.upper

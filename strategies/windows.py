@@ -41,8 +41,8 @@ def march(
 ) -> None:
     """Offer the plan that the windows add up to.
 
-    `solve` must give a true relaxation of the whole model for a last resort. With `exact_tail` its later stages are
-    only relaxed. `guide` is a solution of the relaxation, for a `solve` that frees only some of the columns.
+    `solve` must give a true relaxation of the whole model for a last resort. With `exact_tail` its later
+    stages are only relaxed. `guide` solves the relaxation, for a `solve` that frees only some columns.
     """
     count = int(stages[decisions].max(initial=0)) + 1
     reserve = search.remaining() * search.later_stages / (1 + search.later_stages)

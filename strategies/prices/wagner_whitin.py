@@ -1,4 +1,4 @@
-"""Lot sizing without capacity, for all items at once: Wagner and Whitin's recursion, with Zangwill's backlog."""
+"""Uncapacitated lot sizing for all items at once: Wagner and Whitin's recursion, with Zangwill's backlog."""
 
 from __future__ import annotations
 

@@ -92,7 +92,7 @@ def _bounded_below(program: Program, rows: Ints, signs: Floats) -> Bools:
 
 
 def _stocks(program: Program, steps: Ints, series: Ints, switched: Bools) -> Ints:
-    """Stock and backlog step through the same rows. Stock is the one that comes in on the side of the lots."""
+    """Stock and backlog step through the same rows. Stock comes in on the side of the lots."""
     matrix = program.matrix
     row = owners(matrix)
     lots = np.bincount(row, np.sign(matrix.data) * switched[matrix.indices], program.rows)

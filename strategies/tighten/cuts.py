@@ -69,7 +69,7 @@ class Cuts:
         return point, self.chains.lots @ point, self.chains.setups @ point
 
     def _served(self, nodes: Ints, anchors: Ints, way: int) -> Floats:
-        """The demand that a lot could serve: from its period to the anchor, or from the anchor to before it."""
+        """The demand that a lot could serve: from it to the anchor, or from the anchor to before it."""
         demand = self.chains.demand
         through = np.cumsum(demand, axis=1).ravel()
         before = through - demand.ravel()

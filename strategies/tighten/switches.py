@@ -15,7 +15,7 @@ from .canonical import twins
 
 @dataclass(frozen=True, eq=False)
 class Switches:
-    """Column j is zero unless `(forms @ [x, 1])[of[j]]`, a whole number that is never negative, is positive."""
+    """Column j is zero unless `(forms @ [x, 1])[of[j]]`, a whole number from zero up, is positive."""
 
     of: Ints  # -1 for a column without a switch.
     forms: Matrix

@@ -18,7 +18,7 @@ SPARSER = 0.9  # The balances must have at most this share of the totals' entrie
 
 
 def as_balances(problem: Problem) -> tuple[Problem, Callable[[Floats], Floats]]:
-    """An equivalent problem, and what extends a plan to its columns: a slack for each inequality, its stock."""
+    """An equivalent problem, and what extends a plan to it. An inequality's slack becomes its stock."""
     program = problem.program
     time = problem.sets[problem.horizon].names[0] if problem.horizon else ""
     following = along(program.rows, list(problem.constraints), time)[2]

@@ -72,7 +72,7 @@ def model_text(has, balance="plain", switch=0):
         *(f"constraint balance{k}[i in I, t in T{where}]: {row}" for k, (where, row) in enumerate(rows)),
         "constraint switch[i in I, m in M, t in T]: "
         + SWITCHES[0 if "carry_over" in has else switch].format(on=on),
-        "constraint time[m in M, t in T]: sum(make[i, m, t] + 5 * setup[i, m, t] for i in I) <= capacity[m, t]"
+        "constraint use[m in M, t in T]: sum(make[i, m, t] + 5 * setup[i, m, t] for i in I) <= capacity[m, t]"
         + when("overtime", " + extra[t]"),
         when("minimum_lot", "constraint least[i in I, m in M, t in T]: make[i, m, t] >= 22 * setup[i, m, t]"),
         when("carry_over", "constraint was[i in I, m in M, t in T]: kept[i, m, t] <= setup[i, m, t-1]"),
