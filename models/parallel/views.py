@@ -22,7 +22,9 @@ def views(problem: Problem, x: Floats) -> list[View]:
     items, machines = ([str(label) for label in axis.labels] for axis in links.axes)
     ends = zip(links.codes(0)[shown], links.codes(1)[shown], made[shown], strict=True)
     edges = [(items[item], machines[machine], float(load)) for item, machine, load in ends]
-    return [Links("Links, and the quantity made over each", items, machines, edges)]
+    return [
+        Links("Links, and the quantity made over each", items, machines, edges, sides=("Items", "Machines"))
+    ]
 
 
 def _chosen(problem: Problem, x: Floats) -> Floats:
