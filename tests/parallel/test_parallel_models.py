@@ -8,7 +8,7 @@ from support.parallel import chain_links, cost_of_setups, optimum, plant, subset
 
 
 def solved(model, *data):
-    result = lotsmith.load(model).build(*data).solve(workers=1)
+    result = lotsmith.load(model).build(*data).solve(strategy="direct", workers=1, time_limit=600)
     assert result.status == "optimal"
     return result
 
