@@ -7,8 +7,9 @@ from collections.abc import Iterable
 from ..dsl.ir import Check, Constraint, Declaration, Let, Model, Param, Set, Task, Var
 from ..dsl.terms import names_in
 from .tex.escape import escaped
-from .tex.formulas import Printer, finished
+from .tex.formulas import Printer
 from .tex.glossary import glossary
+from .tex.pieces import finished
 from .tex.statements import Formula, formulas, inlined, objective
 from .tex.symbols import choose
 

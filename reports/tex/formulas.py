@@ -1,16 +1,9 @@
-"""Expressions as LaTeX mathematics.
-
-TeX breaks long formulas itself. So delimiters are of a fixed size, which lets a line end between them, and
-`BREAK` marks each place where one may, at a penalty that grows with the depth.
-"""
+"""Expressions as LaTeX mathematics."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from enum import IntEnum
-from typing import NamedTuple
 
 from ...dsl.terms import (
     Add,
@@ -27,67 +20,29 @@ from ...dsl.terms import (
     Range,
     Ref,
 )
-from .escape import escaped
+from .pieces import (
+    BREAK,
+    RELATIONS,
+    UNBROKEN,
+    Level,
+    Math,
+    constant,
+    fenced,
+    signed,
+    size,
+    subscripted,
+    times,
+    tuple_of,
+    unbroken,
+    under,
+)
 from .symbols import Symbols, spelt
 
-BREAK = "\n"
-UNBROKEN = 50  # About how many symbols fit in something that cannot be broken, such as a fraction.
-
-RELATIONS = {"==": "=", "!=": "\\ne", "<": "<", "<=": "\\le", ">": ">", ">=": "\\ge"}
 _FENCES = {
     "abs": ("\\lvert ", "\\rvert "),
     "floor": ("\\lfloor ", "\\rfloor "),
     "ceil": ("\\lceil ", "\\rceil "),
 }
-_TALL = re.compile(r"\\sum|\\frac|\\begin")
-
-
-class Level(IntEnum):
-    """How tightly a formula holds together."""
-
-    OR, AND, COMPARISON, ADDITION, OPERATOR, PRODUCT, POWER, ATOM = range(8)
-
-
-class Math(NamedTuple):
-    tex: str
-    level: Level = Level.ATOM
-
-    def at(self, level: Level) -> str:
-        return self.tex if self.level >= level else fenced("(", self.tex, ")")
-
-
-def fenced(left: str, tex: str, right: str) -> str:
-    inner = tex.replace(BREAK, BREAK + "\t")
-    return f"\\biggl{left}{inner}\\biggr{right}" if _TALL.search(tex) else f"{left}{inner}{right}"
-
-
-def unbroken(tex: str) -> str:
-    return re.sub(BREAK + "\t*", " ", tex)
-
-
-def size(tex: str) -> int:
-    """Roughly how many symbols wide it is."""
-    letters = re.sub(r"\\(mathit|mathcal|text\w*|bigg[lr])|[{}_^ \n\t]", "", tex)
-    return len(re.sub(r"\\[A-Za-z]+", "**", letters))
-
-
-def finished(tex: str) -> str:
-    """With a penalty at each `BREAK`, unless it is short enough to need none."""
-    if size(tex) <= UNBROKEN:
-        return unbroken(tex)
-    return re.sub(BREAK + "(\t*)", lambda at: f"\n  \\penalty{min(100 + 400 * len(at[1]), 5000)} ", tex)
-
-
-def subscripted(symbol: str, subscripts: Sequence[str]) -> str:
-    """`x_{it}`, with commas only where a subscript is more than a letter."""
-    if not subscripts:
-        return symbol
-    letters = all(re.fullmatch(r"[A-Za-z]|\\[A-Za-z]+ ", each) for each in subscripts)
-    return f"{symbol.strip()}_{{{unbroken(('' if letters else ',').join(subscripts))}}}"
-
-
-def tuple_of(members: Sequence[str]) -> str:
-    return members[0] if len(members) == 1 else f"({', '.join(members)})"
 
 
 @dataclass(frozen=True)
@@ -100,7 +55,7 @@ class Printer:
     def math(self, node: Expr) -> Math:
         match node:
             case Constant():
-                return _constant(node.value)
+                return constant(node.value)
             case Ref():
                 return Math(subscripted(self.symbols.of(node.name), [self(each) for each in node.subscripts]))
             case Add():
@@ -146,14 +101,14 @@ class Printer:
     def _product(self, node: Multiply) -> Math:
         factors = list(zip(node.operators, map(self.math, node.factors), strict=True))
         end = max((k + 1 for k, (operator, _) in enumerate(factors) if operator == "/"), default=len(factors))
-        return _times([self._quotient(factors[:end]), *(factor for _, factor in factors[end:])])
+        return times([self._quotient(factors[:end]), *(factor for _, factor in factors[end:])])
 
     def _quotient(self, factors: Sequence[tuple[str, Math]]) -> Math:
         above = [factor for operator, factor in factors if operator == "*"]
         below = [factor for operator, factor in factors if operator == "/"]
         if not below:
-            return _times(above)
-        top, bottom = _times(above), _times(below)
+            return times(above)
+        top, bottom = times(above), times(below)
         if max(size(top.tex), size(bottom.tex)) <= UNBROKEN:
             return Math(f"\\frac{{{unbroken(top.tex)}}}{{{unbroken(bottom.tex)}}}", Level.PRODUCT)
         return Math(f"{top.at(Level.PRODUCT)}{BREAK}/ {bottom.at(Level.POWER)}", Level.OPERATOR)
@@ -167,7 +122,7 @@ class Printer:
         indicator = Math("\\mathbf{1}" + fenced("[", self(node.condition), "]"))
         if isinstance(node.then, Constant) and node.then.value == 1:
             return indicator.tex
-        return _times([indicator, self.math(node.then)]).tex
+        return times([indicator, self.math(node.then)]).tex
 
     def _cases(self, node: If, closed: bool = False) -> Math:
         rows: list[tuple[str, str]] = []
@@ -197,7 +152,7 @@ class Printer:
         limits = [[self.binding(binding)] for binding in domain.bindings]
         limits[-1] += conditions
         if node.function != "sum":
-            operator = f"\\{node.function}{_under([line for lines in limits for line in lines])}"
+            operator = f"\\{node.function}{under([line for lines in limits for line in lines])}"
         else:
             operator = " ".join(
                 self._sum(binding, lines) for binding, lines in zip(domain.bindings, limits, strict=True)
@@ -206,9 +161,9 @@ class Printer:
 
     def _sum(self, binding: Binding, lines: list[str]) -> str:
         if not (isinstance(binding.set, Range) and binding.names):
-            return f"\\sum{_under(lines)}"
+            return f"\\sum{under(lines)}"
         start = f"{spelt(binding.names[0])} = {self(binding.set.low)}"
-        return f"\\sum{_under([start, *lines[1:]])}^{{{unbroken(self(binding.set.high))}}}"
+        return f"\\sum{under([start, *lines[1:]])}^{{{unbroken(self(binding.set.high))}}}"
 
     def _function(self, function: str, arguments: Sequence[Expr]) -> Math:
         first, *rest = map(self.math, arguments)
@@ -242,40 +197,3 @@ class Printer:
             return Math(f"\\{function}" + fenced("\\{", listed, "\\}"), Level.POWER)
         name = "pos" if function == "position" else function
         return Math(f"\\operatorname{{{name}}}{fenced('(', listed, ')')}", Level.POWER)
-
-
-def signed(signs: Sequence[int], terms: Sequence[str]) -> Math:
-    tex = "".join(
-        f"{BREAK}{'+' if sign > 0 else '-'} {term}" for sign, term in zip(signs, terms, strict=True)
-    )
-    return Math(tex.removeprefix(BREAK).removeprefix("+ "), Level.ADDITION)
-
-
-def _times(factors: Sequence[Math]) -> Math:
-    if len(factors) == 1:
-        return factors[0]
-    # A sum may close a product without parentheses, since it takes all that follows it.
-    closing = Level.OPERATOR if factors[-1].tex.startswith("\\sum") else Level.PRODUCT
-    parts = [*(factor.at(Level.PRODUCT) for factor in factors[:-1]), factors[-1].at(closing)]
-    joint = f"\\,{BREAK}\t\t" if len(parts) > 4 else "\\,"
-    tex = parts[0] + "".join(
-        (" \\cdot " if re.match(r"\d|\\frac", part) else joint) + part for part in parts[1:]
-    )
-    return Math(tex, closing)
-
-
-def _under(lines: Sequence[str]) -> str:
-    stacked = unbroken(" \\\\ ".join(lines))
-    return f"_{{{stacked}}}" if len(lines) == 1 else f"_{{\\substack{{{stacked}}}}}"
-
-
-def _constant(value: float | str) -> Math:
-    if isinstance(value, str):
-        return Math(f"\\text{{``{escaped(value)}''}}")
-    mantissa, _, exponent = (
-        f"{value:.0e}" if value >= 1e6 and float(f"{value:.0e}") == value else f"{value:.15g}"
-    ).partition("e")
-    if not exponent:
-        return Math(mantissa.replace("inf", "\\infty"), Level.ADDITION if value < 0 else Level.ATOM)
-    power = f"10^{{{int(exponent)}}}"
-    return Math(power, Level.POWER) if mantissa == "1" else Math(f"{mantissa} \\cdot {power}", Level.PRODUCT)

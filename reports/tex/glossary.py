@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from ...dsl.ir import Constraint, Declaration, Let, Model, Objective, Param, Set, Task, Var
 from .escape import escaped
-from .formulas import Printer, finished
+from .formulas import Printer
+from .pieces import finished
 from .statements import head, limits
 from .symbols import spelt
 

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 from ...dsl.ir import Check, Constraint, Declaration, Let, Model, Param, Quantity, Set, Task, Var
 from ...dsl.terms import Add, Expr, Ref, names_in
 from .escape import escaped
-from .formulas import (
+from .formulas import Printer
+from .pieces import (
     BREAK,
     RELATIONS,
     UNBROKEN,
     Level,
-    Printer,
     signed,
     size,
     subscripted,
