@@ -14,7 +14,7 @@ import numpy as np
 import lotsmith
 
 ITEMS, PERIODS = 2000, 24
-# Stock costs something and setups nothing, so that the plan is found at once and fills every table.
+# Any plan will do, since only the reports are timed.
 DATA = {"Periods": PERIODS, "setup_time": 5, "setup_cost": 0, "holding_cost": 1, "capacity": 100 * ITEMS}
 
 
