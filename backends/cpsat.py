@@ -11,11 +11,12 @@ from ..dsl.arrays import Floats
 from ..dsl.errors import UsageError
 from ..dsl.problem import Problem, block_at
 from ..dsl.program import Program
-from .base import Outcome, Relaxation, Settings
+from .base import Outcome, Relaxation, Settings, Stop
 from .cpsat_bounds import boxed, no_dearer_than, open_columns
 from .cpsat_scaling import Refusal, Whole, in_whole_numbers
 
 TRIAL_RANGE = 2.0**31  # Of a column that has no bound, while looking for a first plan.
+CHECK_SECONDS = 1.0
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class CpSat:
     def check(self, problem: Problem) -> None:
         """Refuse, by name, what has no exact form in whole numbers."""
         try:
-            in_whole_numbers(problem.program)
+            _check_bounds(boxed(in_whole_numbers(problem.program).program))
         except Refusal as refusal:
             if refusal.column is not None:
                 number, block = refusal.column, block_at(problem.column_blocks, refusal.column)
@@ -75,15 +76,33 @@ def _solve_open(whole: Whole, settings: Settings, deadline: float) -> Outcome:
         if not open_columns(program).any():
             outcome = run(replace(whole, program=program), replace(settings, start=first.x), deadline)
             return outcome if outcome.x is not None else replace(outcome, x=first.x)
-    if program.no_overlaps is None:
-        from .highs import Highs
+    stop = _relaxed_stop(program, deadline - time.monotonic())
+    if stop and stop == ("infeasible" if first.x is None else "unbounded"):
+        return Outcome(stop)
+    raise _unbounded(program)
 
-        relaxed = replace(program, integer=np.zeros(program.columns, dtype=bool))
-        stop = Highs().solve(relaxed, Settings(max(deadline - time.monotonic(), 0.01))).stop
-        if stop == ("infeasible" if first.x is None else "unbounded"):
-            return Outcome(stop)
-    raise Refusal(
-        "CP-SAT needs a bound on {}",
-        "declare one, or use another solver",
-        int(open_columns(program).argmax()),
-    )
+
+def _check_bounds(program: Program) -> None:
+    """Foresee, while columns still have names, that `_solve_open` will find no true bounds."""
+    if (program.lower > program.upper).any() or not open_columns(program).any():
+        return
+    dear = np.clip(np.sign(program.cost) * TRIAL_RANGE, program.lower, program.upper)
+    capped = boxed(no_dearer_than(program, dear))
+    if (capped.lower > capped.upper).any() or not open_columns(capped).any():
+        return
+    if _relaxed_stop(program, CHECK_SECONDS) in (None, "optimal"):
+        raise _unbounded(capped)
+
+
+def _relaxed_stop(program: Program, seconds: float) -> Stop | None:
+    if program.no_overlaps is not None:
+        return None
+    from .highs import Highs
+
+    relaxed = replace(program, integer=np.zeros(program.columns, dtype=bool))
+    return Highs().solve(relaxed, Settings(max(seconds, 0.01))).stop
+
+
+def _unbounded(program: Program) -> Refusal:
+    column = int(open_columns(program).argmax())
+    return Refusal("CP-SAT needs a bound on {}", "declare one, or use another solver", column)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import math
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -31,13 +31,11 @@ def describe(problem: Problem) -> list[str]:
 
 
 def read_shop(program: Program) -> Shop:
-    shop = read_routes(program)
-    _check_deadlines(shop)
-    return shop
+    return _without_deadlines(read_routes(program))
 
 
 def read_routes(program: Program) -> Shop:
-    """The shop without its deadlines."""
+    """The shop, with no regard to upper bounds."""
     duration = occupation(program)
     if not duration.any():
         raise NotAShop("no task occupies a machine")
@@ -96,16 +94,33 @@ def _machines(program: Program, network: Network, duration: Floats, chains: Chai
     return machine
 
 
-def _check_deadlines(shop: Shop) -> None:
-    """Upper bounds are harmless if every schedule as short as a quick first one is sure to meet them."""
+def _without_deadlines(shop: Shop) -> Shop:
+    """Upper bounds are harmless if every schedule as short as a quick first one is sure to meet them.
+
+    So is a common horizon, which only limits the makespan: that changes no search for the least.
+    """
     timing = shop.timing
-    upper = timing.network.upper.copy()
-    upper[timing.network.root[timing.goal]] = (
-        math.inf
-    )  # A limit on the makespan changes no search for the least.
-    limited = [node for node in timing.network.order if upper[node] < math.inf]
-    if limited:
-        makespan = shop.plan(first_order(shop))[timing.network.root[timing.goal]]
-        latest = np.minimum(makespan - timing.tails, timing.horizon - timing.spans)
-        if (latest[limited] > upper[limited]).any():
-            raise NotAShop("tasks have deadlines")
+    network, upper = timing.network, timing.network.upper.copy()
+    goal = int(network.root[timing.goal])
+    limited = [
+        node for node in network.order if node != goal and upper[node] < timing.horizon - timing.spans[node]
+    ]
+    if not limited:
+        return shop
+    safe = float((upper + timing.tails)[limited].min())  # A schedule this short meets every bound.
+    if shop.plan(first_order(shop))[goal] <= safe:
+        return shop
+    if timing.rounded or _longest_allowed(shop)[goal] > safe + 1e-9:
+        raise NotAShop("tasks have deadlines")
+    upper[goal] = min(upper[goal], safe)
+    return replace(shop, timing=replace(timing, network=replace(network, upper=upper)))
+
+
+def _longest_allowed(shop: Shop) -> Floats:
+    """The most that each node can be in a plan that meets the upper bounds and does not wait needlessly."""
+    network = shop.timing.network
+    latest = network.upper.copy()
+    for node in [*shop.opening, *shop.closing]:
+        pushed = [latest[source] + lag for source, lag in network.predecessors[node]]
+        latest[node] = min(latest[node], max([network.lower[node], *pushed]))
+    return latest

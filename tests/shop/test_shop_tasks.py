@@ -81,6 +81,7 @@ def test_cpsat_scales_fractions_exactly(times, flow):
 @pytest.mark.parametrize(
     ("lines", "times", "message"),
     [
+        ("maximize late: start(work[1]) - start(work[2])", [1, 2], r"needs a bound on `work\[1\]`"),
         (FLOW, [2**0.5, 1], r"`work\[1\]` has figures that no multiple"),
         (
             FLOW + "var speed >= 0  constraint pace: 3 * speed >= start(work[1]) + start(work[2])",
@@ -89,7 +90,7 @@ def test_cpsat_scales_fractions_exactly(times, flow):
         ),
     ],
 )
-def test_cpsat_refuses_by_name_what_it_would_have_to_round(lines, times, message):
+def test_cpsat_refuses_by_name_what_it_cannot_take_exactly(lines, times, message):
     pytest.importorskip("ortools")
     with pytest.raises(lotsmith.UsageError, match=message):
         get_backend("cpsat").check(queue(lines, times)._compiled)
