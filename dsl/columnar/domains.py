@@ -20,7 +20,7 @@ from .lookup import whole
 class Extent(NamedTuple):
     """A declaration's tuples, as an index and as a frame; and its sets before any `where`."""
 
-    index: Index
+    tuples: Index
     frame: Frame
     factors: list[Index]
 

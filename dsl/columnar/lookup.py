@@ -152,6 +152,7 @@ def codes_of_values(
 ) -> Values:
     """Numbers are looked up by value. On consecutive integers they may run off either end."""
     values = settled(values)
+    codes: Values
     if origin is not None:
         unknown = values != np.floor(values)
         codes = np.asarray(np.where(unknown, -1, np.clip(values - origin, -(2**30), 2**30))).astype(np.int32)

@@ -43,7 +43,7 @@ def parameter_table(values: Evaluator, declared: Param, given: Given) -> Table:
     if declared.value:
         found, present = read(declared.value, extent.frame), np.broadcast_to(False, extent.frame.size)
     else:
-        found, present = given.values(declared.name, extent.factors, extent.index, axis)
+        found, present = given.values(declared.name, extent.factors, extent.tuples, axis)
         if present.all():  # The data may be the user's own array, which the problem must not follow.
             found = found.copy() if found.strides[0] else np.broadcast_to(found[:1].copy(), len(found))
         elif not declared.default:
@@ -57,16 +57,14 @@ def parameter_table(values: Evaluator, declared: Param, given: Given) -> Table:
         if wrong.any():
             position = int(np.argmax(wrong))
             value = shown(axis, found[position]) if axis is not None else f"{found[position]:.15g}"
-            message = (
-                f"{entry(declared.name, extent.index, position)} is {value}, but must be {rule}{_more(wrong)}"
-            )
+            message = f"{entry(declared.name, extent.tuples, position)} is {value}, but must be {rule}{_more(wrong)}"
             if not present[position]:
                 raise span.error(
                     message, None if declared.value else "that value is its `default`", DataError
                 )
             remedy = f"mend the data, or the rule at {span.place}"
             raise DataError(message, given.place(declared.name, position), remedy)
-    return Table(extent.index, found, axis)
+    return Table(extent.tuples, found, axis)
 
 
 def _breaches(
@@ -95,7 +93,7 @@ def _missing(declared: Param, extent: Extent, absent: Values, given: Given) -> E
     if declared.name not in given:
         return declared.span.error(f"the data has no value for `{declared.name}`", remedy, DataError)
     position = int(np.argmax(absent))
-    message = f"{entry(declared.name, extent.index, position)} is missing{_more(absent)}"
+    message = f"{entry(declared.name, extent.tuples, position)} is missing{_more(absent)}"
     return DataError(message, given.place(declared.name, position), f"{remedy} at {declared.span.place}")
 
 
