@@ -57,7 +57,8 @@ def parameter_table(values: Evaluator, declared: Param, given: Given) -> Table:
         if wrong.any():
             position = int(np.argmax(wrong))
             value = shown(axis, found[position]) if axis is not None else f"{found[position]:.15g}"
-            message = f"{entry(declared.name, extent.tuples, position)} is {value}, but must be {rule}{_more(wrong)}"
+            subject = entry(declared.name, extent.tuples, position)
+            message = f"{subject} is {value}, but must be {rule}{_more(wrong)}"
             if not present[position]:
                 raise span.error(
                     message, None if declared.value else "that value is its `default`", DataError
