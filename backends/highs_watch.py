@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -23,7 +23,7 @@ def watch(highs: Any, settings: Settings, mixed: bool) -> Iterator[None]:
 
     kinds = cb.HighsCallbackType
     follower = _Follower(settings)
-    handlers = {int(kinds.kCallbackMipInterrupt): follower.poll}
+    handlers: dict[int, Callable[[Any, Any], None]] = {int(kinds.kCallbackMipInterrupt): follower.poll}
     if settings.watcher is not None:
         handlers[int(kinds.kCallbackMipImprovingSolution)] = follower.found
         handlers[int(kinds.kCallbackMipUserSolution)] = follower.suggest

@@ -10,8 +10,10 @@ import numpy as np
 
 from ..dsl.arrays import Floats
 from .formulation import Formulation
+from .nearby import broken
 from .partition import integer_sets
 from .plan import Plan
+from .prices import generate_columns
 from .relax_and_fix import relax_and_fix
 from .search import Search
 from .sparse import kept
@@ -27,11 +29,9 @@ def round_up(search: Search, formulation: Formulation) -> Plan | None:
     if root is None or structure is None:
         return None
     plan = _offer_rounded(search, formulation, root.x)
-    for setups in MARGINS if formulation.items else ():
-        if plan or search.done() or formulation.items is None:
+    for setups in MARGINS:
+        if plan or search.done() or formulation.items is None or broken(formulation.program, root.x).any():
             break
-        from .prices import generate_columns
-
         # Leave room in each shared row for the setups that rounding adds.
         program = structure.program
         whole = kept(program.matrix, program.integer[program.matrix.indices])
@@ -57,22 +57,26 @@ def windows(formulation: Formulation) -> Iterator[int]:
     sets = integer_sets(formulation, formulation.integer)
     members = len(formulation.problem.sets[sets[0]]) if sets else 10
     size = max(math.floor(12 * members / max(formulation.integer.sum(), 1)), 1)
+    if formulation.items:  # A window then holds only the undecided items, and takes as long at any size.
+        size = max(size, members // 16)
     while size < members / 2:
         yield size
         size += math.ceil(size / 2)
 
 
-def fix_in_windows(search: Search, formulation: Formulation, size: int, seconds: float) -> Plan | None:
-    own = search.branch(None)
+def fix_in_windows(search: Search, formulation: Formulation, size: int) -> Plan | None:
+    """Paced for a quarter of the time left. It is cut short at half, unless there is no plan at all."""
+    step = size if formulation.items else math.ceil(size / 2)
+    own, first = search.branch(None), search.best is None
 
     def passing(search: Search) -> None:
-        search.name = "relax_and_fix"
-        relax_and_fix(search, window=size, step=math.ceil(size / 2), lookahead=max(REACH, size // 2))
+        search.name, search.later_stages = "relax_and_fix", 3 if first else 1
+        relax_and_fix(search, window=size, step=step, lookahead=max(REACH, size // 2))
         if search.best and formulation.program.columns <= POLISHED:
             x = formulation.lift(search.best.x)
             outcome = replace(formulation, cuts=None).solve(search, ~formulation.program.integer, x)
             if outcome.x is not None:
                 search.offer(outcome.x)
 
-    own.run(passing, seconds)
+    own.run(passing, None if first else search.remaining() / 2)
     return own.best

@@ -35,7 +35,7 @@ class Formulation:
     structure: Structure | None = None
     cuts: Cuts | None = None
     root: Relaxed | None = None
-    items: Items | None = None  # If the relaxation was solved item by item.
+    items: Items | None = None  # If the relaxation is solved item by item.
     integer: Bools = field(init=False)
 
     def __post_init__(self) -> None:
@@ -123,24 +123,24 @@ def _with_cuts(plain: Formulation) -> Formulation:
         return plain
     cuts = Cuts.of(structure.chains)
     program = with_columns(problem.program, cuts.late_limits())
-    return Formulation(problem, program, lambda x: extend(plain.extend(x)), structure, cuts)
+    items = find_items(structure) if plain.integer.sum() >= MANY else None
+    return Formulation(problem, program, lambda x: extend(plain.extend(x)), structure, cuts, None, items)
 
 
 def _cut_at_root(search: Search, formulation: Formulation) -> Formulation:
     cuts, program = formulation.cuts, formulation.program
     if cuts is None or formulation.structure is None:
         return formulation
-    if formulation.integer.sum() >= MANY:
-        items, seconds = find_items(formulation.structure), 2 * ROOT_SHARE * search.remaining()
-        root = items and generate_columns(search, formulation.structure.program, items, seconds)
-        if root:
+    if formulation.items:
+        seconds = 2 * ROOT_SHARE * search.remaining()
+        if root := generate_columns(search, formulation.structure.program, formulation.items, seconds):
             root = replace(root, x=cuts.lift(root.x), fickle=formulation.spread(root.fickle))
-            return replace(formulation, root=root, items=items)
+            return replace(formulation, root=root)
     seconds = ROOT_SHARE * search.remaining()
     program, root = cut_rounds(search, program, lambda x: _violated(cuts, formulation.program, x), seconds)
     if root is not None:
         search.prove(root.value)
-    return replace(formulation, program=program, root=root)
+    return replace(formulation, program=program, root=root, items=None)
 
 
 def _violated(cuts: Cuts, program: Program, x: Floats) -> Program:

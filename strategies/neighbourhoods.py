@@ -102,7 +102,7 @@ class Neighbourhoods:
     def _doubt(self, x: Floats) -> Floats:
         root, integer = self.formulation.root, self.formulation.integer
         if root is None:
-            return integer * (0.1 + (x != 0))
+            return np.asarray(integer * (0.1 + (x != 0)))
         return np.asarray(integer * (np.minimum(np.abs(x - root.x), 1.0) + 0.2 * root.fickle))
 
     def _width(self, share: float) -> float:

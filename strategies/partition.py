@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -89,5 +89,5 @@ def partitions(over: Over | None) -> list[tuple[str, ...]]:
     """A list is several partitions and a tuple is a product of sets."""
     if over is None:
         return []
-    parts = over if isinstance(over, list) else [over]
+    parts: Sequence[Any] = over if isinstance(over, list) else [over]
     return [(part,) if isinstance(part, str) else tuple(part) for part in parts]

@@ -72,4 +72,4 @@ def _surroundings(
     if live.sum() <= room:
         return live
     reach = max(np.partition(distance[live], room)[room], distance[integers].max(initial=-np.inf))
-    return live & (distance <= reach)
+    return np.asarray(live & (distance <= reach))

@@ -9,18 +9,21 @@ from functools import cached_property
 from .adaptive import Improver
 from .construct import fix_in_windows, round_up, windows
 from .direct import conclude
-from .formulation import MANY, Formulation, guided
+from .formulation import MANY, Formulation, formulate, guided
+from .plan import improves
 from .search import Search
 from .whole import solve_whole
 
-BUILDING = 0.25  # Of the time left, for one pass of relax-and-fix.
-CHEAP = 0.07  # A pass that took less than this share of the time left is followed by a wider one.
+CHEAP = 0.07  # A pass that took less than this share of the time left is followed by a wider one,
+QUICK = 0.3  # if it gave the best plan or took less than these seconds.
 
 
 def work(search: Search, number: int, workers: int) -> None:
     worker = _Worker(search, max(number - 1, 0))
     # With many items, rounding the relaxation gives a plan before the solver has left its root.
-    priced = search.problem.program.integer.sum() >= MANY and worker.formulation.items is not None
+    priced = (
+        search.problem.program.integer.sum() >= MANY and formulate(search, True, root=False).items is not None
+    )
     if number > 0 or workers == 1 or priced:
         worker.build()
     if number == 0:
@@ -38,7 +41,7 @@ def work(search: Search, number: int, workers: int) -> None:
 def construct(search: Search) -> None:
     formulation = guided(search, tighten=True)
     if not round_up(search, formulation) or not formulation.items:
-        fix_in_windows(search, formulation, next(windows(formulation), 1), BUILDING * search.remaining())
+        fix_in_windows(search, formulation, next(windows(formulation), 1))
 
 
 class _Worker:
@@ -59,9 +62,11 @@ class _Worker:
         if round_up(search, formulation) and formulation.items:
             return
         for size in itertools.islice(windows(formulation), self.skipped, None):
-            began = time.monotonic()
-            plan = fix_in_windows(search, formulation, size, BUILDING * search.remaining())
-            if plan is None or time.monotonic() - began >= CHEAP * search.remaining():
+            began, before = time.monotonic(), search.best
+            plan = fix_in_windows(search, formulation, size)
+            took = time.monotonic() - began
+            paid = plan is not None and (improves(plan.cost, before) or took < QUICK)
+            if not paid or took >= CHEAP * search.remaining():
                 return
 
     def improve(self) -> bool:

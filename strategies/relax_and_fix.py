@@ -82,4 +82,5 @@ def fix_by_stages(
             search.prove(outcome.bound)
         return outcome
 
-    march(search, stages, formulation.integer, solve, window, step, guide=nearby.guide if nearby else None)
+    exact, guide = (nearby.feasible, nearby.guide) if nearby else (True, None)
+    march(search, stages, formulation.integer, solve, window, step, exact, guide)

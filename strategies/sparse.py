@@ -38,13 +38,13 @@ def widened(matrix: Matrix, columns: int) -> Matrix:
 
 def counts(matrix: Matrix, which: Bools) -> Ints:
     """How many of each row's stored entries are marked."""
-    return np.diff(np.concatenate([[0], np.cumsum(which)])[matrix.indptr])
+    return np.asarray(np.diff(np.concatenate([[0], np.cumsum(which)])[matrix.indptr]))
 
 
 def firsts(keys: Ints, *preferences: Floats | Ints | Bools) -> Ints:
     """For each distinct key, the position of the entry that sorts first by the preferences."""
     order = np.lexsort((*reversed(preferences), keys))
-    return order[np.diff(keys[order], prepend=keys.min(initial=0) - 1) != 0]
+    return np.asarray(order[np.diff(keys[order], prepend=keys.min(initial=0) - 1) != 0])
 
 
 def with_rows(program: Program, more: Program) -> Program:

@@ -49,7 +49,9 @@ class Items:
         least, lots, stock, backlog = cheapest_plans(self.demand, fixed, *costs)
         steps = np.zeros(len(prices) + 1)
         for terms, amounts in ((self.lots, lots), (self.stock, stock), (self.backlog, backlog)):
-            steps[terms.column] = amounts * terms.unit
+            steps += np.bincount(
+                terms.column.ravel() % len(steps), (amounts * terms.unit).ravel(), len(steps)
+            )
         steps[self.setups.column] = (lots > 0) | gainful[self.setups.column]
         gains = np.bincount(self.owner[gainful], -np.abs(prices[gainful]) * self.room[gainful], len(self))
         return steps[:-1], least + gains
@@ -57,14 +59,19 @@ class Items:
 
 def find_items(structure: Structure) -> Items | None:
     chains, program = structure.chains, structure.program
-    forms = (chains.stock, chains.backlog, chains.supply, chains.lots, chains.setups)
+    forms = (chains.stock, chains.backlog, chains.supply, chains.lots)
     read = [terms for form in forms if (terms := _one_column(form)) is not None]
-    if len(read) < len(forms):
+    switches = chains.setups
+    if len(read) < len(forms) or (switches.data != 1).any() or (switches.indices == program.columns).any():
         return None
-    columns, units, zeros = (np.concatenate(parts) for parts in zip(*read, strict=True))
-    nodes = np.concatenate([*[np.arange(chains.demand.size)] * 3, chains.nodes, chains.nodes])
+    # A lot that either of two setups allows, a new one or one carried over, counts as two sources.
+    lot = owners(switches)
+    fed = chains.nodes[lot]
+    switching = (switches.indices, np.ones(len(lot)), np.zeros(len(lot)))
+    columns, units, zeros = (np.concatenate(parts) for parts in zip(*read, switching, strict=True))
+    nodes = np.concatenate([*[np.arange(chains.demand.size)] * 3, chains.nodes, fed])
     used = columns >= 0
-    if np.bincount(columns[used]).max() > 1 or (read[-1][1] != 1).any() or read[-1][2].any():
+    if np.bincount(columns[used]).max() > 1:
         return None
     owner, way = np.full(program.columns, -1), np.ones(program.columns)
     base = np.clip(0.0, program.lower, program.upper)
@@ -76,13 +83,13 @@ def find_items(structure: Structure) -> Items | None:
     stock, backlog, supply = (
         Terms(column.reshape(shape), unit.reshape(shape)) for column, unit, _ in read[:3]
     )
-    source = np.arange(len(chains.nodes)) - np.searchsorted(chains.nodes, chains.nodes)
+    source = np.arange(len(fed)) - np.searchsorted(fed, fed)
     size = (*shape, source.max() + 1 + (supply.column >= 0).any())
     lots, setups = (Terms(np.full(size, -1), np.zeros(size)) for _ in range(2))
     lots.column[..., -1], lots.unit[..., -1] = supply.column, supply.unit
-    for terms, (column, unit, _) in zip((lots, setups), read[3:], strict=True):
-        at = (*np.divmod(chains.nodes, chains.periods), source)
-        terms.column[at], terms.unit[at] = column, unit
+    at = (*np.divmod(fed, chains.periods), source)
+    lots.column[at], lots.unit[at] = read[3][0][lot], read[3][1][lot]
+    setups.column[at], setups.unit[at] = switches.indices, 1.0
     return Items(chains.demand, stock, backlog, lots, setups, owner, base, way, room)
 
 

@@ -21,7 +21,7 @@ from .items import Items
 ROUNDS = 200
 CLOSE = 1e-6  # Of the cost, between the master and the bound.
 AGE = 3  # Rounds that a plan is kept without being used.
-ROWS_EACH = 3  # With more shared rows than this for each item, the master is no smaller than the model.
+ROWS_EACH, FEW_ROWS = 3, 100  # With more shared rows than this, the master converges too slowly.
 SHAKES = (0.003, 0.01, 0.03, 0.1)  # Of the mean price, to see which setups are only just worth it.
 
 
@@ -31,7 +31,7 @@ def generate_columns(
     """From a canonical program. Proves its bounds as it goes; None if there is no solution in the time."""
     deadline = time.monotonic() + seconds
     master = _Master(program, items)
-    if master.shared.rows > ROWS_EACH * len(items):
+    if master.shared.rows > ROWS_EACH * len(items) + FEW_ROWS:
         return None
     centre = np.zeros(master.shared.rows)
     steps, bound = master.answer(centre)
@@ -105,7 +105,7 @@ class _Master:
 
     def costs(self, steps: Floats, prices: Floats) -> Floats:
         reduced = self.shared.cost - self.shared.matrix.T @ prices
-        return np.bincount(self.items.owner + 1, steps * reduced, len(self.items) + 1)[1:]
+        return np.bincount(self.items.owner + 1, steps * reduced, len(self.items) + 1)[1:].astype(float)
 
     def add(self, steps: Floats, chosen: Ints) -> None:
         columns = np.flatnonzero(steps)

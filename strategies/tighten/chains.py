@@ -129,7 +129,7 @@ def find_chains(program: Program, flows: Flows, switches: Switches) -> Chains:
         ),
         setups=switches.forms[keys % program.columns],
         nodes=keys // program.columns,
-        echelon=echelon.reshape(shape).any(axis=1),
+        echelon=np.asarray(echelon.reshape(shape).any(axis=1)),
     )
     has_lots = np.bincount(chains.nodes // flows.periods, minlength=shape[0]) > 0
     return chains.take(has_lots & (demand > 0).any(axis=1))
