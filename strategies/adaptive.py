@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -41,8 +40,7 @@ class _Kind:
 
 class Improver:
     def __init__(self, search: Search, formulation: Formulation) -> None:
-        self.search, self.formulation = copy.copy(search), formulation
-        self.search.name = "fix_and_optimize"
+        self.rng, self.formulation = search.rng, formulation
         self.count = int(formulation.integer.sum())
         size = min(FIRST_PART, max(self.count / 8, 10))
         kinds = Neighbourhoods(formulation, search.rng).all()
@@ -51,9 +49,9 @@ class Improver:
         self.seconds = FIRST_SECONDS
         self.fruitless = 0
 
-    def step(self) -> None:
+    def fix_and_optimize(self, search: Search) -> None:
         """Re-solve one part of the best plan."""
-        search, formulation, plan = self.search, self.formulation, self.search.best
+        formulation, plan = self.formulation, search.best
         assert plan is not None
         kind, wide = (
             self.kinds[self._choose([kind.record for kind in self.kinds])],
@@ -89,4 +87,4 @@ class Improver:
                 return k
         rates = np.array([record.gain / record.seconds for record in records])
         weights = rates + 0.5 * rates.mean() + 1e-300
-        return int(self.search.rng.choice(len(weights), p=weights / weights.sum()))
+        return int(self.rng.choice(len(weights), p=weights / weights.sum()))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Iterator
 from dataclasses import replace
@@ -69,8 +70,9 @@ def fix_in_windows(search: Search, formulation: Formulation, size: int) -> Plan 
     step = size if formulation.items else math.ceil(size / 2)
     own, first = search.branch(None), search.best is None
 
+    @functools.wraps(relax_and_fix)  # The result then credits it by that name.
     def passing(search: Search) -> None:
-        search.name, search.later_stages = "relax_and_fix", 3 if first else 1
+        search.later_stages = 3 if first else 1
         relax_and_fix(search, window=size, step=step, lookahead=max(REACH, size // 2))
         if search.best and formulation.program.columns <= POLISHED:
             x = formulation.lift(search.best.x)

@@ -71,5 +71,5 @@ class _Worker:
 
     def improve(self) -> bool:
         """A short piece of work on the best plan. False if such work has stalled."""
-        self.improver.step()
+        self.search.run(self.improver.fix_and_optimize)
         return not self.improver.stalled

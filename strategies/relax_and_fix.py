@@ -75,9 +75,7 @@ def fix_by_stages(
             outcome = resolver().branch(search, whole, lower, upper)
         else:
             variant = replace(program, integer=program.integer & ~relaxed)
-            outcome = formulation.solve(
-                search, free, window.x, variant, enough=window.enough, seconds=window.seconds
-            )
+            outcome = formulation.solve(search, free, window.x, variant, **window.settings)
         if free.all() and outcome.bound is not None:
             search.prove(outcome.bound)
         return outcome

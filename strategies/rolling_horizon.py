@@ -60,9 +60,7 @@ def rolling_horizon(
                 lower, upper = variant.lower.copy(), variant.upper.copy()
                 lower[columns[given]] = upper[columns[given]] = values[given]
                 variant = replace(variant, lower=lower, upper=upper)
-        return formulation.solve(
-            search, free, window.x, variant, enough=window.enough, seconds=window.seconds
-        )
+        return formulation.solve(search, free, window.x, variant, **window.settings)
 
     # With a dropped tail, the march goes on to the last period that has any column.
     pending = (stages >= 0) if tail == "drop" or rule else formulation.integer

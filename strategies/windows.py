@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -23,10 +24,15 @@ class Window:
     begin: int
     end: int
     x: Floats
+    whole: bool  # Whether `x` is a plan already.
     failures: int  # Since the last window that had a plan.
     last_resort: bool  # No short cut may be taken: without a plan here, the march ends.
     enough: float
     seconds: float
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {"enough": self.enough, "seconds": self.seconds, "start": self.x if self.whole else None}
 
 
 def march(
@@ -47,6 +53,7 @@ def march(
     count = int(stages[decisions].max(initial=0)) + 1
     reserve = search.remaining() * search.later_stages / (1 + search.later_stages)
     x, begin, back, failures = np.zeros(len(stages)) if guide is None else guide, 0, 0, 0
+    whole = False
     while not search.done():
         first, end = max(begin - back, 0), begin + window
         left = math.ceil(max(count - end, 0) / step) + 1
@@ -57,22 +64,22 @@ def march(
             if last_resort or (first == 0 and guide is None)
             else share * PATIENCE * 2 ** min(failures, 20)
         )
-        outcome = solve(Window(first, end, x, failures, last_resort, share, seconds))
+        outcome = solve(Window(first, end, x, whole, failures, last_resort, share, seconds))
         if outcome.x is None:
             if last_resort and outcome.stop == "infeasible":
                 return search.prove_infeasible()
-            if last_resort and (outcome.stop != "unbounded" or end >= count):
+            if last_resort and not search.done() and (outcome.stop != "unbounded" or end >= count):
                 return search.note(f"a window has no plan: the solver says {outcome.message or outcome.stop}")
             window += window * (outcome.stop == "unbounded")
             back, failures = max(2 * back, step), failures + 1
             continue
         x, back, failures = outcome.x, 0, 0
         fractional = decisions & (np.abs(x - np.rint(x)) > 1e-6)
-        if end >= count or (exact_tail and not fractional.any()):
-            search.offer(x)
+        whole = (end >= count or (exact_tail and not fractional.any())) and search.offer(x) is not None
+        if end >= count or (whole and outcome.stop == "optimal"):
             return None
         begin += step
-        if exact_tail and outcome.stop == "optimal":
+        if exact_tail and outcome.stop == "optimal" and fractional.any():
             # A window that is whole already would be solved to the same point.
             begin += max(int(stages[fractional].min()) - window - begin + step, 0) // step * step
     return None

@@ -28,7 +28,7 @@ SHAKES = (0.003, 0.01, 0.03, 0.1)  # Of the mean price, to see which setups are 
 def generate_columns(
     search: Search, program: Program, items: Items, seconds: float, prove: bool = True
 ) -> Relaxed | None:
-    """From a canonical program. Proves its bounds as it goes; None if there is no solution in the time."""
+    """From a canonical program. Proves its bounds as it goes. If time runs out, shared rows may be overrun."""
     deadline = time.monotonic() + seconds
     master = _Master(program, items)
     if master.shared.rows > ROWS_EACH * len(items) + FEW_ROWS:
@@ -45,24 +45,27 @@ def generate_columns(
     box = (
         0.2 * (np.abs(program.cost) @ np.abs(steps) + 1) / (len(loads) * (loads + 0.1 * loads.mean() + 1e-9))
     )
-    found = None
+    found, fits = None, False
     for _ in range(ROUNDS):
         outcome = search.solve(master.program(centre, box), seconds=deadline - time.monotonic())
         if outcome.x is None or outcome.duals is None or outcome.objective is None:
             break
         prices, worth = np.split(outcome.duals, [master.shared.rows])
         x, strained = master.take(outcome.x)
-        found = found if strained.any() else x
+        if not (fits and strained.any()):
+            found, fits = x, not strained.any()
         steps, value = master.answer(prices)
         if value > bound:
             centre, bound = prices, value
             report(bound)
-            box = np.where(strained, 2 * box, box)
+            box = np.where(strained, 3 * box, box)
+        else:
+            box = np.where(strained, 0.5 * box, box)
         better = np.flatnonzero(master.costs(steps, prices) < worth - 1e-9 * (1 + np.abs(worth)))
         if not len(better) or outcome.objective - bound <= CLOSE * abs(bound):
             if not strained.any():
                 break
-            centre, box = prices, np.where(strained, 2 * box, box)
+            centre, box = prices, np.where(strained, 4 * box, box)
         master.add(steps, better)
     return None if found is None else Relaxed(found, bound, _fickleness(search, master, centre))
 
