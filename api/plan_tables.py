@@ -66,12 +66,12 @@ def _scalars(problem: Problem, summary: Grid) -> dict[str, list[list[Label]]]:
         section = next((each for each in ("figure", "split") if (each, name) in listed), None)
         if block.index.axes or section is None:
             continue
-        row, text = listed[section, name]
+        line, text = listed[section, name]
         weight = problem.sign * problem.program.cost[block.start] if section == "split" else 1.0
         try:
             found[name] = [[float(text) / float(weight or 1.0)]]
         except ValueError:
             raise DataError(
-                f"`{name}` must be a number, with a decimal point", summary.cell(row, 2)
+                f"`{name}` must be a number, with a decimal point", summary.cell(line, 2)
             ) from None
     return found
