@@ -8,7 +8,7 @@ from __future__ import annotations
 from itertools import dropwhile
 
 from ...dsl.errors import DataError
-from .instances import Line, as_data, checked_route, is_figure, lines_of, pick, sizes
+from .instances import Line, Route, as_data, checked_route, is_figure, lines_of, pick, sizes
 
 
 def recognises(text: str) -> bool:
@@ -34,7 +34,7 @@ def read(text: str, place: str, instance: object = None) -> dict[str, object]:
         raise DataError(
             f"there are more than {jobs} jobs", f"{place}:{rest[0].number}", "check the number of jobs"
         )
-    routes = []
+    routes: list[Route] = []
     for line in rows:
         figures, where = line.figures(place), f"{place}:{line.number}"
         # Jobs may differ in length, but a short last line among full ones is a file that was cut.

@@ -11,7 +11,7 @@ import numpy as np
 from ...dsl.arrays import Floats, Ints
 from ..kernels import inlined, inner_kernel, lean_kernel
 from .evolution import move_seconds
-from .graph import Graph, Records, draw, new_seed, ready_at, shift
+from .graph import Graph, Records, Sized, draw, new_seed, ready_at, shift
 from .regular import Term
 from .shop import Shop
 
@@ -63,7 +63,7 @@ def chance(seed: Ints) -> float:
 
 
 @inlined
-def lateness(ops: Records, terms: Records, exits: Records, term: int) -> tuple[float, int]:
+def lateness(ops: Records, terms: Records, exits: Records, term: int) -> tuple[float, Sized]:
     """A term's value, and the operation that sets it."""
     most, last = 0.0, np.uint32(0)
     for k in range(terms[term].first, terms[term].end):
@@ -92,7 +92,7 @@ def waits(ops: Records, op: int) -> bool:
 
 
 @inner_kernel
-def propose(ops: Records, arcs: Records, held: Ints, op: int, seed: Ints) -> tuple[int, int]:
+def propose(ops: Records, arcs: Records, held: Ints, op: Sized, seed: Ints) -> tuple[Sized, Sized]:
     """An operation on the longest path to `op`, and one of its block to move it past; or the same twice."""
     none, count = len(ops) - 1, 0
     while op != none:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...dsl.arrays import Ints
 from ..kernels import inner_kernel, lean_kernel
-from .graph import Records, draw, new_seed
+from .graph import Records, Sized, draw, new_seed
 from .shop import Shop
 
 # Which of the ready operations compete: all; Giffler and Thompson's active ones; those within `slack` of
@@ -99,7 +99,7 @@ def bind(steps: Records, partial: Ints, clocks: Ints) -> None:
 
 @inner_kernel
 def select(
-    steps: Records, clocks: Ints, pool: Ints, count: int, key: Ints, mode: int, slack: float, seed: Ints
+    steps: Records, clocks: Ints, pool: Ints, count: Sized, key: Ints, mode: int, slack: float, seed: Ints
 ) -> int:
     """The place in the pool of the operation to take. Writes each one's start in the pool's second row."""
     first_start = first_end = 2**40

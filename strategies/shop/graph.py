@@ -10,13 +10,13 @@ from __future__ import annotations
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...dsl.arrays import Ints
 from ..kernels import inlined, inner_kernel, lean_kernel
 from .shop import Schedule, Shop
 
-Records: TypeAlias = NDArray[Any]
+Records: TypeAlias = Any  # A structured array, whose fields a kernel reads as attributes.
+Sized: TypeAlias = Any  # An integer that callers give one width, so that its kernel is compiled once.
 
 # Unsigned subscripts spare numba its test for negative ones.
 OPERATION = np.dtype(
@@ -122,7 +122,7 @@ def needs(ops: Records, arcs: Records, op: int) -> int:
 
 
 @inner_kernel
-def retime(ops: Records, arcs: Records, order: Ints, low: int, high: int) -> None:
+def retime(ops: Records, arcs: Records, order: Ints, low: Sized, high: Sized) -> None:
     """Heads from rank `low` on, and tails from rank `high` back: all that a change between them can reach."""
     for k in range(low, len(order)):
         op = order[np.uint32(k)]
@@ -154,7 +154,7 @@ def link(ops: Records, arcs: Records, order: Ints, last: Ints, machines: int) ->
 
 
 @lean_kernel
-def shift(ops: Records, arcs: Records, order: Ints, held: Ints, op: int, past: int) -> bool:
+def shift(ops: Records, arcs: Records, order: Ints, held: Ints, op: Sized, past: Sized) -> bool:
     """Move `op` just past another on its machine, in either direction; false if that would close a cycle.
 
     Only the stretch of the order between the two changes: what depends on `op` there goes with it.

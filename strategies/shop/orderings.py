@@ -131,7 +131,7 @@ class Orderings:
 
     def _held(self, freed: Ints, rng: np.random.Generator) -> Bools:
         """The model's own integers that keep their values."""
-        held = self.program.integer & (self.duration == 0) & (not self.all_integers)
+        held: Bools = self.program.integer & (self.duration == 0) & (not self.all_integers)
         near = self._uses.T @ (self._uses[:, freed].sum(axis=1) > 0) > 0
         held &= ~near
         held[rng.permutation(np.flatnonzero(held))[:FREE_INTEGERS]] = False
@@ -142,4 +142,5 @@ def _gaps(marked: Ints, size: int, bias: float) -> Floats:
     """How far each place is from a marked one, with distances forward counted `bias` times."""
     places, fenced = np.arange(size), np.concatenate([[-np.inf], marked, [np.inf]])
     at = np.searchsorted(fenced, places)
-    return np.minimum(fenced[at] - places, bias * (places - fenced[at - 1]))
+    gaps: Floats = np.minimum(fenced[at] - places, bias * (places - fenced[at - 1]))
+    return gaps

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...dsl.arrays import Ints
 from ..kernels import inlined, inner_kernel
-from .graph import Records
+from .graph import Records, Sized
 
 NODE = np.dtype(
     [
@@ -43,7 +43,7 @@ def change(value: Ints, trail: Ints, counts: Ints, at: int, new: int) -> None:
 
 
 @inlined
-def wake(nodes: Records, queue: Ints, counts: Ints, node: int) -> None:
+def wake(nodes: Records, queue: Ints, counts: Ints, node: Sized) -> None:
     if not nodes[np.uint32(node)].queued:
         nodes[np.uint32(node)].queued = 1
         queue[counts[BACK] & (len(queue) - 1)] = node

@@ -10,10 +10,8 @@ from ..search import Search
 from .orderings import PARTS, Orderings, Part
 from .workshop import everywhere
 
-NODES, SECONDS = (
-    150,
-    3.0,
-)  # A subproblem's limits. One that ends within them makes the next of its kind larger.
+# A subproblem's limits. One that ends within them makes the next of its kind larger.
+NODES, SECONDS = 150, 3.0
 TURN = 3  # Subproblems in one turn of a team's agent.
 
 
@@ -37,7 +35,7 @@ def reorder_here(search: Search, count: int | None, kinds: Sequence[Part] = PART
         if search.done() or plan is None or search.best is None:
             return
         plan = search.best if search.best.cost < plan.cost else plan
-        kind = kinds[search.rng.integers(len(kinds))]
+        kind = kinds[int(search.rng.integers(len(kinds)))]
         free = orderings.choose(kind, plan.x, search.rng)
         outcome = orderings.solve(
             search, plan.x, free, start=plan.x, nodes=NODES, seconds=SECONDS, brief=True

@@ -8,7 +8,8 @@ from support.shared import shared_file
 
 ORLIB = "2 3\n2 3 1 1 0 3\n2 2 0 3 1 1\n"
 TAILLARD = "Nb of jobs, Nb of Machines\n2 3 1 1 9 7\nTimes\n3 1 3\n2 3 1\nMachines\n3 2 1\n3 1 2\n"
-LIBRARY = f"Two shops.\n+++\ninstance one\n+++\nA 1x1 shop\n1 1\n0 5\n+++\ninstance two\n+++\nA 2x3 shop\n{ORLIB}+++ EOF\n"
+LIBRARY = "Two shops.\n+++\ninstance one\n+++\nA 1x1 shop\n1 1\n0 5\n"
+LIBRARY += f"+++\ninstance two\n+++\nA 2x3 shop\n{ORLIB}+++ EOF\n"
 
 
 @pytest.fixture

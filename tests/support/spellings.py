@@ -176,9 +176,7 @@ SHOPS = {
         TIMED + MAKESPAN + "constraint within_year[(j, k) in Operations]: end(op[j, k]) <= 8760"
     ),
     "tight horizon": Spelling(
-        TIMED
-        + MAKESPAN
-        + "constraint open[(j, k) in Operations]: end(op[j, k]) <= max(due[i] for i in Jobs)",
+        TIMED + MAKESPAN + "constraint by[(j, k) in Operations]: end(op[j, k]) <= max(due[i] for i in Jobs)",
         lambda plant, ends: max(ends) if max(ends) <= max(plant.due) + 1e-9 else math.inf,
     ),
     "limited makespan": Spelling(
