@@ -76,10 +76,6 @@ class Improver:
         if self.fruitless and self.fruitless % PATIENCE == 0:
             self.seconds *= 1.3
 
-    @property
-    def stalled(self) -> bool:
-        return self.fruitless >= PATIENCE
-
     def _choose(self, records: Sequence[_Record]) -> int:
         """Each once, and then by gain per second, with none ever out of the running."""
         for k, record in enumerate(records):

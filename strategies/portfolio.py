@@ -6,7 +6,7 @@ import itertools
 import time
 from functools import cached_property
 
-from .adaptive import Improver
+from .adaptive import PATIENCE, Improver
 from .construct import fix_in_windows, round_up, windows
 from .direct import conclude
 from .formulation import MANY, Formulation, formulate, guided
@@ -27,8 +27,9 @@ def work(search: Search, number: int, workers: int) -> None:
     if number > 0 or workers == 1 or priced:
         worker.build()
     if number == 0:
-        while (workers == 1 or priced) and search.best and not search.done() and worker.improve():
-            pass
+        patience = 4 * PATIENCE if priced else PATIENCE * (workers == 1)
+        while patience and search.best and not search.done() and worker.improver.fruitless < patience:
+            worker.improve()
         if not search.done():
             solve_whole(search, worker.improve)
     elif search.best is None:  # The solver's own heuristics, with another seed than the first worker's.
@@ -72,4 +73,4 @@ class _Worker:
     def improve(self) -> bool:
         """A short piece of work on the best plan. False if such work has stalled."""
         self.search.run(self.improver.fix_and_optimize)
-        return not self.improver.stalled
+        return self.improver.fruitless < PATIENCE

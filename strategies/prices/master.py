@@ -28,7 +28,7 @@ SHAKES = (0.003, 0.01, 0.03, 0.1)  # Of the mean price, to see which setups are 
 def generate_columns(
     search: Search, program: Program, items: Items, seconds: float, prove: bool = True
 ) -> Relaxed | None:
-    """From a canonical program. Proves its bounds as it goes. If time runs out, shared rows may be overrun."""
+    """From a canonical program. Proves bounds as it goes. If time runs out, shared rows may be overrun."""
     deadline = time.monotonic() + seconds
     master = _Master(program, items)
     if master.shared.rows > ROWS_EACH * len(items) + FEW_ROWS:

@@ -38,6 +38,7 @@ class Chains:
     setups: Matrix
     nodes: Ints  # Of the lots, in order.
     echelon: Bools  # For each chain.
+    item: Ints  # For each chain. A part with a demand of its own has two.
 
     def __len__(self) -> int:
         return len(self.demand)
@@ -62,7 +63,11 @@ class Chains:
             self.setups[lots],
         )
         return Chains(
-            self.demand[chosen], *forms, (np.cumsum(on) - 1)[self.nodes[lots]], self.echelon[chosen]
+            self.demand[chosen],
+            *forms,
+            (np.cumsum(on) - 1)[self.nodes[lots]],
+            self.echelon[chosen],
+            self.item[chosen],
         )
 
 
@@ -97,7 +102,7 @@ def find_flows(program: Program, balances: Balances) -> Flows:
 
 
 def find_chains(program: Program, flows: Flows, switches: Switches) -> Chains:
-    flows, echelon = _in_echelon_form(flows)
+    flows, echelon, item = _with_echelons(flows)
     stock, backlog, rest = flows.split()
     shape, floor = (len(flows.needs) // flows.periods, flows.periods), _floor(program)
     column, entering = rest.indices, rest.data > 0
@@ -129,7 +134,8 @@ def find_chains(program: Program, flows: Flows, switches: Switches) -> Chains:
         ),
         setups=switches.forms[keys % program.columns],
         nodes=keys // program.columns,
-        echelon=np.asarray(echelon.reshape(shape).any(axis=1)),
+        echelon=echelon,
+        item=item,
     )
     has_lots = np.bincount(chains.nodes // flows.periods, minlength=shape[0]) > 0
     return chains.take(has_lots & (demand > 0).any(axis=1))
@@ -145,8 +151,8 @@ def cleaned(matrix: Matrix, sizes: Matrix) -> Matrix:
     return sp.csr_array(matrix.multiply(abs(matrix) > 1e-12 * sizes))
 
 
-def _in_echelon_form(flows: Flows) -> tuple[Flows, Bools]:
-    """Add to each balance those of the items that consume it, so that dependent demand cancels out."""
+def _with_echelons(flows: Flows) -> tuple[Flows, Bools, Ints]:
+    """Each part's balance again, plus those of the items that consume it: dependent demand cancels out."""
     rest = flows.split()[2]
     size, node = len(flows.needs), owners(rest)
     made = np.flatnonzero(rest.data > 0)
@@ -160,9 +166,12 @@ def _in_echelon_form(flows: Flows) -> tuple[Flows, Bools]:
         if not level.nnz or total.nnz + level.nnz > 200 * size:
             break
         total = total + level
+    consumed = (np.diff(total.indptr) > 1).reshape(-1, flows.periods).any(axis=1)
+    total = sp.vstack([sp.eye_array(size), total[np.flatnonzero(np.repeat(consumed, flows.periods))]], "csr")
     matrix = cleaned(total @ flows.matrix, total @ abs(flows.matrix))
-    echelon: Bools = np.diff(total.indptr) > 1
-    return Flows(matrix, total @ flows.needs, total @ ~flows.exact == 0, flows.periods), echelon
+    item = np.concatenate([np.arange(len(consumed)), np.flatnonzero(consumed)])
+    both = Flows(matrix, total @ flows.needs, total @ ~flows.exact == 0, flows.periods)
+    return both, np.arange(len(item)) >= len(consumed), item
 
 
 def _netted(needs: Floats, exact: Bools) -> tuple[Floats, Floats, Floats]:

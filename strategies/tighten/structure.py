@@ -58,9 +58,11 @@ def describe(problem: Problem) -> list[str]:
     chains = structure.chains
     side_by_side = chains.nodes[1:][np.diff(chains.nodes) == 0] // chains.periods
     kinds = {
-        "with backlog": int(chains.late.sum()),
-        "on parallel machines": len(np.unique(side_by_side)),
-        "in echelon form": int(chains.echelon.sum()),
+        "with backlog": chains.late,
+        "on parallel machines": side_by_side,
+        "in echelon form": chains.echelon,
     }
-    details = "".join(f", {count:,} {kind}" for kind, count in kinds.items() if count)
-    return [f"single-item lot sizing along {structure.time}: {counted(len(chains), 'item')}{details}"]
+    counts = {kind: len(np.unique(chains.item[which])) for kind, which in kinds.items()}
+    details = "".join(f", {count:,} {kind}" for kind, count in counts.items() if count)
+    items = counted(len(np.unique(chains.item)), "item")
+    return [f"single-item lot sizing along {structure.time}: {items}{details}"]
