@@ -2,15 +2,14 @@
 title: Parallel machines, 24 items
 time_limit: 60
 workers: 1
-strategies: [default, direct]
 groups:
   given chain:
     models: parallel
     data: {generate: parallel, with: {file: ../../shared/data/trigeiro/G56.DAT, links: chain}, label: "{file}"}
+    strategies: [default, direct]
   best chain:
     models: parallel_chain
     data: {generate: parallel, with: {file: ../../shared/data/trigeiro/G56.DAT, links: none}, label: "{file}"}
-    strategies: default
   budget:
     models: parallel_budget
     data: {generate: parallel, with: {file: ../../shared/data/trigeiro/G56.DAT, budget: 48}, label: "{file}"}
