@@ -48,6 +48,11 @@ def test_a_task_of_no_length_follows_its_route_and_waits_for_no_machine(solver, 
     assert best.x[problem.tasks["op"].block.span] == pytest.approx([0, 0, 4, 4])
 
 
+def test_a_job_that_leaves_out_a_step_keeps_its_order():
+    data = {**PASSING, "Operations": [[1, 1], [1, 3]], "machine": [1, 2], "duration": [2, 3]}
+    assert searched(lotsmith.load("jobshop").build(data)._compiled).best.cost == 5
+
+
 def test_the_disjunctive_model_has_a_binary_for_each_pair_and_a_derived_big_m():
     plant = random_plant(0, 4, 3)
     problem = compiled(plant)
