@@ -154,6 +154,18 @@ class _Table:
                 self.parameters[at] = parameter
             else:
                 self.others.append(at)
+        for at, parameter in list(self.parameters.items()):
+            if (key := names.singular(self.headings[at])) and self.labels_rows(key, parameter):
+                self.keys[at] = key
+                del self.parameters[at]
+
+    def labels_rows(self, key: Key, namesake: Input) -> bool:
+        """Whether `Machine` heads labels of Machines, and not the values of a parameter `machine[Items]`."""
+        held = {each.axis for each in self.keys.values()}
+        if namesake is self.subject or key.axis in held or held >= set(namesake.axes):
+            return False
+        others = [each for each in (self.subject, *self.parameters.values()) if each and each is not namesake]
+        return any(key.axis in each.axes or (each.name == key.axis and not held) for each in others)
 
     def blocks(self) -> list[Block]:
         subject, blocks = self.subject, []

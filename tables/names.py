@@ -57,6 +57,10 @@ class Names:
         name = self._name(text)
         return self._keys.get(name) if name else self._loose.get(fold(text))
 
+    def singular(self, text: str) -> Key | None:
+        """The set that this may loosely mean, even if it is also the name of a parameter."""
+        return self._loose.get(fold(text))
+
     def knows(self, text: str) -> bool:
         return bool(self.input(text) or self.key(text))
 

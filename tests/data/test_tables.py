@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from lotsmith.dsl.errors import DataError, UsageError
 from lotsmith.tables.delimited import read_delimited
 from lotsmith.tables.names import Names
-from support.binding import PLANT, SHOP, bind
+from support.binding import PLANT, SHOP, bind, parameter
 
 DEMAND = {("pão", "Jan"): 1200.5, ("pão", "Feb"): 60, ("007", "Feb"): 2000}
 LONG = "Items,Periods,demand\npão,Jan,1200.5\npão,Feb,60\n007,Feb,2000\n"
@@ -281,3 +281,13 @@ def test_large_columns_read_as_python_reads_them(tmp_path):
     found = bind(PLANT[:3], folder(tmp_path, a="Items,Periods,demand\n" + text))
     assert found["demand"] == dict(zip(keys, map(float, cells), strict=True))
     assert found["Items"] == list(dict.fromkeys(item for item, _ in keys))
+
+
+@pytest.mark.parametrize(
+    "table", [{"machines": "Machine,hours\nsaw,8\ndrill,6\n"}, {"hours": "Machine,value\nsaw,8\ndrill,6\n"}]
+)
+def test_the_singular_of_a_set_may_also_name_a_parameter(tmp_path, table):
+    operations = "Job,Step,Machine\na,1,saw\na,2,drill\n"
+    found = bind((*SHOP, parameter("hours", "Machines")), folder(tmp_path, ops=operations, **table))
+    assert found["hours"] == {"saw": 8, "drill": 6}
+    assert found["machine"] == {("a", 1): "saw", ("a", 2): "drill"}
