@@ -78,6 +78,8 @@ def _load(problem: Problem, block: Block, x: Floats) -> Load | None:
         else:
             uses[f"least {columns.name}"] = tidy(terms @ least)
         pooled |= len(columns.index.axes) > len(block.index.axes)
+        # A machine's row may add up the items that are assigned to it, which have no machine subscript.
+        pooled |= terms.nnz > len(limit) and not set(columns.index.names) <= set(block.index.names)
     if not uses or not (pooled or _is_parameter(problem, block.index, limit)):
         return None
     return Load(block.name, block.description, block.index, tidy(capacity), limit, uses)

@@ -94,3 +94,18 @@ def test_a_calendar_has_a_row_for_each_day():
         ["Jan", 2, "change; blue", None],
         ["Feb", 1, "blue", None],
     ]
+
+
+def test_a_machine_has_the_load_of_the_items_assigned_to_it():
+    found = loads_of(
+        solved("""model m
+        set I = 1..3
+        set M = 1..2
+        horizon T = 1..2
+        param machine[i in I] = if i < 3 then 1 else 2
+        var x[i in I, t in T] >= i * t
+        minimize z: sum(x[i, t] for i in I, t in T)
+        constraint hours[m in M, t in T]: sum(x[i, t] for i in I where machine[i] == m) <= 10
+        constraint most[i in I, t in T]: x[i, t] <= 9""")
+    )
+    assert set(found) == {"hours"} and list(found["hours"].used) == [3, 6, 3, 6]
