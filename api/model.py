@@ -7,12 +7,14 @@ from pathlib import Path
 
 from lotsmith.dsl import ir
 from lotsmith.dsl.compile import compile_model
-from lotsmith.dsl.errors import UsageError, did_you_mean
+from lotsmith.dsl.errors import DataError, UsageError, did_you_mean
 from lotsmith.dsl.load import load_model, parse_model
 from lotsmith.models import catalog
 from lotsmith.problem import Problem
 from lotsmith.sources import Data, may_be_benchmark, read_source
 from lotsmith.tables.options import TableOptions
+
+_DATA_SUFFIXES = (".yaml", ".yml", ".json", ".csv", ".tsv", ".xlsx")
 
 
 class Model:
@@ -40,6 +42,9 @@ class Model:
         """
         if not data and self.example:
             data = (self.example,)
+        if not data and (sets := [each.name for each in self._ir.inputs if each.kind != "param"]):
+            message = f"no data was given, so the members of `{'`, `'.join(sets)}` are missing"
+            raise DataError(message, help="give a data file, folder or workbook as well as the model")
         options = TableOptions(encoding, decimal, dates)
         if (format, instance) != (None, None) and not any(map(may_be_benchmark, data)):
             key = "instance" if format is None else "format"
@@ -82,6 +87,11 @@ def _locate(model: str | os.PathLike[str]) -> Path:
     # A folder called `clsp`, perhaps of data or results, does not hide the shipped model.
     if not os.path.isfile(name) and (shipped := catalog.find_model(name)):
         return shipped
+    if os.path.isdir(name) or (os.path.isfile(name) and Path(name).suffix.lower() in _DATA_SUFFIXES):
+        what = "a folder" if os.path.isdir(name) else "a data file"
+        raise UsageError(
+            f"`{name}` is {what}, not a model", help="name the .lot file first, and then its data"
+        )
     if os.path.exists(name):
         return Path(name)
     if os.path.isfile(f"{name}.lot"):

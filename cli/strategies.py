@@ -52,9 +52,13 @@ def _described(registry: Registry, name: str) -> list[tuple[str, str]]:
         function = registry.find(name)
     except Error as error:
         return [(name, error.message)]
+    parameters = list(inspect.signature(function).parameters.values())[1:]
+    # A rule for `decide=` is handed the window's `columns` and the relaxed values, which are no options.
+    if len(parameters) == 2 and parameters[0].name == "columns":
+        parameters = []
     options = [
         f"{each.name}..." if each.kind is each.VAR_POSITIONAL else f"{each.name}={_default(each.default)}"
-        for each in list(inspect.signature(function).parameters.values())[1:]
+        for each in parameters
     ]
     summary = (inspect.getdoc(function) or "").partition("\n")[0]
     return [(name, summary), *([("", f"({', '.join(options)})")] if options else [])]

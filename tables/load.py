@@ -96,4 +96,8 @@ def parse_assignment(text: str) -> Source:
         raise UsageError(
             f"expected NAME=VALUE, but found {describe(text)}", "--set", "as in `--set capacity=200`"
         )
+    if "[" in name:
+        whole = name.partition("[")[0]
+        help = f'give every value, as in `--set "{whole}={{a: 10, b: 20}}"`, or change this one in the data'
+        raise UsageError("a parameter is replaced whole, and takes no subscript here", "--set", help)
     return Source(f"--set {name}", {name: parse_yaml(value, f"--set {name}", as_data)})

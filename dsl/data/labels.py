@@ -156,7 +156,9 @@ def not_in(axis: Axis, value: object) -> Unfit:
     except Unfit as unfit:
         return unfit
     members = axis.labels
-    if isinstance(members, range) and members:
+    if isinstance(label, str) and ":" in label and label.partition(":")[0] in map(str, islice(members, 5000)):
+        help = "in YAML, put a space after the colon"
+    elif isinstance(members, range) and members:
         help = f"`{axis.name}` is {members[0]}..{members[-1]}"
     else:
         listed = ", ".join(str(member) for member in islice(members, 6)) + ", ..." * (len(members) > 6)

@@ -173,3 +173,25 @@ def test_the_search_leaves_time_to_write_a_large_plan(cli, monkeypatch):
         for name in ("plan.xlsx", "plan.json")
     )
     assert short < 1000 * 1.05 + 2 - 36 * 10 < 900 < whole
+
+
+def test_the_arguments_of_a_rule_are_not_listed_as_options(cli):
+    status, out, _ = cli("strategies", "flowshop")
+    assert status == 0 and "flowshop_neh" in out and "(size=10)" in out and "columns=" not in out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "advice"),
+    [
+        (("mine.lot",), "no data was given, so the members of `Items`, `Periods` are missing"),
+        (("mine.yaml", "mine.lot"), "is a data file, not a model"),
+        ((".", "mine.lot"), "is a folder, not a model"),
+        (("clsp", "--set", "capacity[Jan]=100"), "replaced whole"),
+        (("clsp", "--set", "capacity={Jan:100}"), "a space after the colon"),
+    ],
+)
+def test_a_newcomers_slip_is_named(cli, arguments, advice):
+    Path("mine.lot").write_text("model mine extends clsp")
+    Path("mine.yaml").write_text("Items: 2")
+    status, _, err = cli("solve", *arguments)
+    assert status == 2 and advice in err
