@@ -194,3 +194,8 @@ def test_pandas_and_openpyxl_are_not_imported():
     code = "import sys, lotsmith.dsl.data.given, lotsmith.tables.workbook\n"
     code += "print({'pandas', 'openpyxl'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
+
+
+def test_a_long_frame_that_lacks_a_set_is_not_read_as_wide():
+    with pytest.raises(DataError, match="lacks a column"):
+        bind(PLANT, {"demand": pd.DataFrame({"Item": ["rye", "bun"], "demand": [1, 2]})})
