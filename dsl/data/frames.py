@@ -50,10 +50,10 @@ def _parameter(value: Any, wanted: Input, place: str) -> Records:
                 value = value[wanted.name]
             elif value.shape[1] == 1:
                 value = value.iloc[:, 0]
-        elif value.index.nlevels < len(wanted.axes) and (named or value.shape[1] == 1):
-            if wanted.name in value.columns:  # Read as wide, it would be a label of the last set.
-                message = f"this long DataFrame of `{wanted.name}` lacks a column for one of its sets"
-                raise DataError(message, place, f"give it the columns {', '.join(wanted.axes)}")
+        elif wanted.name in value.columns and (named or value.shape[1] == 1):
+            # Read as wide, the parameter's name would become a label of the last set.
+            message = f"the labels of this long DataFrame do not match the sets of `{wanted.name}`"
+            raise DataError(message, place, f"label it by {', '.join(wanted.axes) or 'nothing'}")
     keys = [(level.name, _column(level)) for level in _levels(value.index)]
     if value.ndim == 2:
         down, across = np.divmod(np.arange(value.size), max(value.shape[1], 1))

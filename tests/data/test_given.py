@@ -197,5 +197,5 @@ def test_pandas_and_openpyxl_are_not_imported():
 
 
 def test_a_long_frame_that_lacks_a_set_is_not_read_as_wide():
-    with pytest.raises(DataError, match="lacks a column"):
+    with pytest.raises(DataError, match="do not match the sets"):
         bind(PLANT, {"demand": pd.DataFrame({"Item": ["rye", "bun"], "demand": [1, 2]})})
