@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
 
 ENTRY_POINTS = "lotsmith.backends"
-_MORE = "`pip install ortools` adds cpsat, `pip install pyscipopt` adds cvxpy:SCIP"
+_OTHERS = "cvxpy finds others by their own packages, as `pip install gurobipy` adds cvxpy:GUROBI"
 
 
 @dataclass(frozen=True)
@@ -82,5 +82,7 @@ def _entry_points() -> dict[str, EntryPoint]:
 
 
 def _refusal(message: str) -> UsageError:
-    names = ", ".join(listing.name for listing in list_backends() if listing.installed)
-    return UsageError(message, help=f"the solvers here are {names}; {_MORE}, and cvxpy finds others likewise")
+    listings = list_backends()
+    names = ", ".join(listing.name for listing in listings if listing.installed)
+    more = [f"`{listing.summary}` adds {listing.name}" for listing in listings if not listing.installed]
+    return UsageError(message, help="; ".join([f"the solvers here are {names}", *more, _OTHERS]))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -42,7 +43,8 @@ def parse_strategy(text: str) -> Recipe:
     try:
         return parse_recipe(text, "<strategy>")
     except ModelError as error:
-        raise UsageError(error.message, error.place, error.help, error.excerpt) from None
+        hyphen = re.search(r"[a-z]-[a-z]", text) and "names are joined by underscores, as in `relax_and_fix`"
+        raise UsageError(error.message, error.place, hyphen or error.help, error.excerpt) from None
 
 
 _File: TypeAlias = tuple[Header, list[Statement]]

@@ -14,6 +14,7 @@ from .plan import improves
 from .search import Search
 from .whole import solve_whole
 
+SMALL = 300  # Integers.
 CHEAP = 0.07  # A pass that took less than this share of the time left is followed by a wider one,
 QUICK = 0.3  # if it gave the best plan or took less than these seconds.
 
@@ -21,13 +22,13 @@ QUICK = 0.3  # if it gave the best plan or took less than these seconds.
 def work(search: Search, number: int, workers: int) -> None:
     worker = _Worker(search, max(number - 1, 0))
     # With many items, rounding the relaxation gives a plan before the solver has left its root.
-    priced = (
-        search.problem.program.integer.sum() >= MANY and formulate(search, True, root=False).items is not None
-    )
+    integers = search.problem.program.integer.sum()
+    priced = integers >= MANY and formulate(search, True, root=False).items is not None
     if number > 0 or workers == 1 or priced:
         worker.build()
     if number == 0:
-        patience = 4 * PATIENCE if priced else PATIENCE * (workers == 1)
+        # Fruitless parts before the whole search begins: few on a model that it may soon finish.
+        patience = 4 * PATIENCE if priced else 0 if workers > 1 else 2 if integers <= SMALL else PATIENCE
         while patience and search.best and not search.done() and worker.improver.fruitless < patience:
             worker.improve()
         if not search.done():

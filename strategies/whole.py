@@ -13,8 +13,8 @@ from .search import Search
 from .watchers import Follower
 
 TRIAL = 0.1  # Of the time, in which the solver is left alone.
-LEAST, MOST = 0.1, 0.9  # Its share of the core from then on.
-PROVABLE = 0.03  # With a wider gap that is not closing, it stays at the least.
+LEAST, EVEN, MOST = 0.1, 0.5, 0.9  # Its share of the core while other work pays, and once that has stalled.
+PROVABLE = 0.03  # A gap below this earns it the most.
 HOPE = 0.5  # Bounds rise ever more slowly, so only this much of the present pace is counted on.
 LONGEST_LOAN = 3.0  # Seconds.
 
@@ -66,7 +66,7 @@ class _Lender(Follower):
         if best is None or self.own < self.trial or self._closing(best.cost):
             return 1.0
         provable = bound is not None and relative_gap(best.cost, bound) < PROVABLE
-        return MOST if provable and not self.pays else LEAST
+        return LEAST if self.pays else MOST if provable else EVEN
 
     def _closing(self, cost: float) -> bool:
         """Whether the bound, at its pace in the latter half of the search, meets this cost in time."""

@@ -78,6 +78,7 @@ def test_a_tight_model_with_many_items_gets_a_plan_by_rounding(monkeypatch):
 @pytest.mark.parametrize(
     ("strategy", "message"),
     [
+        ("relax-and-fix", "underscores"),
         ("relax_and_fix(window=0)", "1 or more"),
         ("relax_and_fix(window=2, step=3)", "longer than"),
         ("relax_and_fix(order=demnd)", "demand"),
