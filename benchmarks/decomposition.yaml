@@ -27,11 +27,17 @@ groups:
       respelt: {model: decomposition/respelt.lot, strategy: auto}
     time_limit: 30
   huge:
-    data: {generate: clsp, with: {items: 2000, periods: 52, load: [1.1, 1.3]}, label: "2000x52 at {load}"}
+    data: {generate: clsp, with: {items: 2000, periods: 52, load: 1.1}, label: 2000x52}
     strategies:
       auto: auto
       respelt: {model: decomposition/respelt.lot, strategy: auto}
     time_limit: 120
+  huge_and_tight:
+    data: {generate: clsp, with: {items: 2000, periods: 52, load: 1.3}, label: 2000x52 tight}
+    strategies:
+      auto: auto
+      respelt: {model: decomposition/respelt.lot, strategy: auto}
+    time_limit: 60
   backlog:
     models: clsp_backlog
     data: ["../../shared/data/trigeiro/G6[6-9].DAT", "../../shared/data/trigeiro/G7[0-5].DAT"]

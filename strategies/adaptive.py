@@ -77,10 +77,10 @@ class Improver:
             self.seconds *= 1.3
 
     def _choose(self, records: Sequence[_Record]) -> int:
-        """Each once, and then by gain per second, with none ever out of the running."""
+        """Each once, and then by gain per second: less and less so while nothing is gained."""
         for k, record in enumerate(records):
             if not record.seconds:
                 return k
         rates = np.array([record.gain / record.seconds for record in records])
-        weights = rates + 0.5 * rates.mean() + 1e-300
+        weights = rates + (0.5 + self.fruitless) * rates.mean() + 1e-300
         return int(self.rng.choice(len(weights), p=weights / weights.sum()))

@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..dsl.arrays import Floats
+from ..dsl.program import Program
 from .formulation import Formulation
 from .nearby import broken
 from .partition import integer_sets
@@ -20,7 +21,7 @@ from .search import Search
 from .sparse import kept
 
 POLISHED = 100_000  # Columns. Beyond them a linear program takes longer than it is worth.
-MARGINS = (1, 2, 4)  # Setups.
+TRIES = 4
 REACH = 2
 
 
@@ -29,28 +30,38 @@ def round_up(search: Search, formulation: Formulation) -> Plan | None:
     root, structure = formulation.root, formulation.structure
     if root is None or structure is None:
         return None
-    plan = _offer_rounded(search, formulation, root.x)
-    for setups in MARGINS:
-        if plan or search.done() or formulation.items is None or broken(formulation.program, root.x).any():
+    program, x = structure.program, root.x[: structure.program.columns]
+    if formulation.items is None or broken(program, x).any():
+        return search.offer(_rounded(program, x), "rounding") if program.columns <= POLISHED else None
+    whole = kept(program.matrix, program.integer[program.matrix.indices])
+    down, up = (
+        np.ravel(end.toarray()) * (program.row_lower < program.row_upper)
+        for end in (whole.min(1), whole.max(1))
+    )
+    margin = 0.0  # In each row, as a number of its largest setups.
+    for _ in range(TRIES):
+        rounded = _rounded(program, x)
+        activity = program.matrix @ rounded
+        overload = np.maximum(activity - program.row_upper, program.row_lower - activity)
+        fits = overload.max() <= 1e-7
+        if (fits or program.columns <= POLISHED) and (plan := search.offer(rounded, "rounding")):
+            return plan
+        if fits or search.done():
             break
-        # Leave room in each shared row for the setups that rounding adds.
-        program = structure.program
-        whole = kept(program.matrix, program.integer[program.matrix.indices])
-        margin = setups * (program.row_lower < program.row_upper)
+        # Price again, with room left for the setups that rounding adds.
+        margin = 1.2 * (margin + np.max(np.maximum(overload, 0) / np.where(up > down, up - down, np.inf)))
         roomy = replace(
-            program,
-            row_lower=program.row_lower - margin * whole.min(axis=1).toarray().ravel(),
-            row_upper=program.row_upper - margin * whole.max(axis=1).toarray().ravel(),
+            program, row_lower=program.row_lower - margin * down, row_upper=program.row_upper - margin * up
         )
-        relaxed = generate_columns(search, roomy, formulation.items, search.remaining() / 3, prove=False)
-        if relaxed is None:
+        relaxed = generate_columns(search, roomy, formulation.items, search.remaining() / 4, root)
+        if relaxed is None or broken(program, relaxed.x).any():
             break
-        plan = _offer_rounded(search, formulation, relaxed.x)
-    return plan
+        x = relaxed.x
+    return None
 
 
-def _offer_rounded(search: Search, formulation: Formulation, x: Floats) -> Plan | None:
-    return search.offer(np.where(formulation.program.integer[: len(x)], np.ceil(x - 1e-6), x), "rounding")
+def _rounded(program: Program, x: Floats) -> Floats:
+    return np.where(program.integer, np.ceil(x - 1e-6), x)
 
 
 def windows(formulation: Formulation) -> Iterator[int]:

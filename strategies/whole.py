@@ -7,14 +7,12 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
-from ..dsl.answer import relative_gap
 from .direct import close_leaks, conclude
 from .search import Search
 from .watchers import Follower
 
 TRIAL = 0.1  # Of the time, in which the solver is left alone.
-LEAST, EVEN, MOST = 0.1, 0.5, 0.9  # Its share of the core while other work pays, and once that has stalled.
-PROVABLE = 0.03  # A gap below this earns it the most.
+PAYING, STALLED = 0.1, 0.25  # Its share of the core from then on, by how the other work fares.
 HOPE = 0.5  # Bounds rise ever more slowly, so only this much of the present pace is counted on.
 LONGEST_LOAN = 3.0  # Seconds.
 
@@ -62,16 +60,18 @@ class _Lender(Follower):
         return self.search.done()
 
     def _share(self) -> float:
-        best, bound = self.search.best, self.search.bound
-        if best is None or self.own < self.trial or self._closing(best.cost):
+        best, left = self.search.best, self.search.remaining()
+        if best is None or self.own < self.trial:
             return 1.0
-        provable = bound is not None and relative_gap(best.cost, bound) < PROVABLE
-        return LEAST if self.pays else MOST if provable else EVEN
+        # Once the other work has stalled, any prospect of a proof will do.
+        if self._closes(best.cost, HOPE * min(left, 6 * self.own) if self.pays else 2 * left):
+            return 1.0
+        return PAYING if self.pays else STALLED
 
-    def _closing(self, cost: float) -> bool:
-        """Whether the bound, at its pace in the latter half of the search, meets this cost in time."""
+    def _closes(self, cost: float, seconds: float) -> bool:
+        """Whether the bound meets this cost in so long, at its pace in the latter half of the search."""
         earlier = bisect.bisect(self.times, self.own / 2) - 1
         if earlier < 0:
             return False
         pace = (self.bounds[-1] - self.bounds[earlier]) / (self.own / 2)
-        return HOPE * pace * min(self.search.remaining(), 6 * self.own) >= cost - self.bounds[-1]
+        return pace * seconds >= cost - self.bounds[-1]

@@ -5,13 +5,14 @@ Rows within one item are left out, so this is a relaxation, and any prices give 
 
 from __future__ import annotations
 
+import contextlib
 import time
 from dataclasses import replace
 
 import numpy as np
 import scipy.sparse as sp
 
-from ...dsl.arrays import Floats, Ints, Matrix
+from ...dsl.arrays import Bools, Floats, Ints, Matrix
 from ...dsl.program import Program
 from ..search import Search
 from ..sparse import entries, only_rows, owners
@@ -19,6 +20,9 @@ from ..tighten.rounds import Relaxed
 from .items import Items
 
 ROUNDS = 200
+# With this share of the prices still at their box, and so many items, they are sought by gradient steps.
+FAR, SMOOTH = 0.2, 100
+NEAR = 0.003  # The box after those steps, as a share of the mean price.
 CLOSE = 1e-6  # Of the cost, between the master and the bound.
 AGE = 3  # Rounds that a plan is kept without being used.
 ROWS_EACH, FEW_ROWS = 3, 100  # With more shared rows than this, the master converges too slowly.
@@ -26,27 +30,38 @@ SHAKES = (0.003, 0.01, 0.03, 0.1)  # Of the mean price, to see which setups are 
 
 
 def generate_columns(
-    search: Search, program: Program, items: Items, seconds: float, prove: bool = True
+    search: Search, program: Program, items: Items, seconds: float, like: Relaxed | None = None
 ) -> Relaxed | None:
-    """From a canonical program. Proves bounds as it goes. If time runs out, shared rows may be overrun."""
+    """From a canonical program. Proves bounds as it goes. If time runs out, shared rows may be overrun.
+
+    With `like`, the program is a restriction of the one which gave that: it starts there, and proves nothing.
+    """
     deadline = time.monotonic() + seconds
     master = _Master(program, items)
     if master.shared.rows > ROWS_EACH * len(items) + FEW_ROWS:
         return None
-    centre = np.zeros(master.shared.rows)
+    centre = np.zeros(master.shared.rows) if like is None or like.prices is None else like.prices
     steps, bound = master.answer(centre)
     if not np.isfinite(bound):
         return None
-    report = search.prove if prove else lambda bound: None
+    report = search.prove if like is None else lambda bound: None
     report(bound)
     master.add(steps, np.arange(len(items)))
     # Prices are held in a box around the best so far, or they would swing from one extreme to the other.
     loads = abs(master.shared.matrix) @ np.abs(items.base + steps)
-    box = (
-        0.2 * (np.abs(program.cost) @ np.abs(steps) + 1) / (len(loads) * (loads + 0.1 * loads.mean() + 1e-9))
-    )
-    found, fits = None, False
-    for _ in range(ROUNDS):
+    loads += 0.1 * loads.mean() + 1e-9
+    box = 0.2 * (np.abs(program.cost) @ np.abs(steps) + 1) / (len(loads) * loads)
+    found, fits, strained = None, False, np.ones(len(loads), dtype=bool)
+    for round_ in range(ROUNDS):
+        if round_ == (0 if like else 2) and strained.mean() > FAR and len(items) >= SMOOTH:
+            climbed = _climb(search, master, centre, loads, (deadline - time.monotonic()) / 2)
+            steps, value = master.answer(climbed)
+            if value > bound:
+                centre, bound = climbed, value
+                report(bound)
+                box = np.minimum(box, NEAR * (np.abs(centre) @ loads) / (len(loads) * loads) + 1e-9)
+                master.age[:] = AGE
+                master.add(steps, np.arange(len(items)))
         outcome = search.solve(master.program(centre, box), seconds=deadline - time.monotonic())
         if outcome.x is None or outcome.duals is None or outcome.objective is None:
             break
@@ -67,7 +82,35 @@ def generate_columns(
                 break
             centre, box = prices, np.where(strained, 4 * box, box)
         master.add(steps, better)
-    return None if found is None else Relaxed(found, bound, _fickleness(search, master, centre))
+    return (
+        None if found is None else Relaxed(found, bound, _fickleness(search, master, centre), prices=centre)
+    )
+
+
+def _climb(search: Search, master: _Master, prices: Floats, loads: Floats, seconds: float) -> Floats:
+    """With many items the bound is nearly smooth in the prices, and a step costs far less than a master."""
+    from scipy.optimize import Bounds, minimize
+
+    shared, deadline = master.shared, time.monotonic() + seconds
+    best = [master.answer(prices)[1], prices]
+    lower, upper = np.isfinite(shared.row_lower), np.isfinite(shared.row_upper)
+    unit = (abs(best[0]) + 1) / (len(loads) * loads)
+
+    def descent(scaled: Floats) -> tuple[float, Floats]:
+        steps, value = master.answer(scaled * unit)
+        if value == -np.inf or search.done() or time.monotonic() > deadline:
+            raise StopIteration
+        if value > best[0]:
+            best[:] = value, scaled * unit
+        limits = np.where(~upper | (lower & (scaled > 0)), shared.row_lower, shared.row_upper)
+        slopes = np.where(lower | upper, limits - shared.matrix @ (master.items.base + steps), 0.0)
+        return -value, -slopes * unit
+
+    signs = Bounds(np.where(upper, -np.inf, 0.0), np.where(lower, np.inf, 0.0))
+    with contextlib.suppress(StopIteration):
+        options = {"maxcor": 50, "ftol": 1e-8, "maxfun": 200}
+        minimize(descent, prices / unit, jac=True, method="L-BFGS-B", bounds=signs, options=options)
+    return np.asarray(best[1])
 
 
 def _fickleness(search: Search, master: _Master, prices: Floats) -> Floats:
@@ -141,7 +184,7 @@ class _Master:
             row_upper=np.concatenate([shared.row_upper - used, ones]),
         )
 
-    def take(self, values: Floats) -> tuple[Floats, Floats]:
+    def take(self, values: Floats) -> tuple[Floats, Bools]:
         """A solution of the master as one of the model, and the rows whose price met its box."""
         loose, overruns, weights = np.split(values, np.cumsum([len(self.loose), 2 * self.shared.rows]))
         self.age = np.where(weights > 1e-9, 0, self.age + 1)

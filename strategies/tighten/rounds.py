@@ -27,6 +27,7 @@ class Relaxed:
     value: float
     fickle: Floats  # From 0 to 1: how little it would cost to change each column.
     complete: bool = False  # Whether the program holds the rows that give this optimum.
+    prices: Floats | None = None  # Of the shared rows, after column generation.
 
 
 def cut_rounds(

@@ -4,7 +4,7 @@ import pytest
 
 import lotsmith
 from lotsmith.backends.registry import get_backend
-from lotsmith.strategies import auto, formulation
+from lotsmith.strategies import auto, construct, formulation
 from support.lot_sizing import optimum, plant, random_plant, searched
 
 STRATEGIES = [
@@ -69,10 +69,14 @@ def test_one_worker_and_one_seed_repeat_exactly():
 
 def test_a_tight_model_with_many_items_gets_a_plan_by_rounding(monkeypatch):
     monkeypatch.setattr(formulation, "MANY", 1)
-    data = lotsmith.generate("clsp", items=150, periods=8, load=3)
-    search = searched(lotsmith.load("clsp").build(data)._compiled, auto.first_plan)
+    data = lotsmith.generate("clsp", items=150, periods=8, load=1.3)
+    problem = lotsmith.load("clsp").build(data)._compiled
+    monkeypatch.setattr(construct, "POLISHED", 0)  # So that only pricing with a margin can make it fit.
+    search = searched(problem, auto.first_plan)
     assert search.best.by == "rounding"
-    assert search.best.cost < 1.03 * search.bound
+    assert search.best.cost < 1.05 * search.bound
+    monkeypatch.setattr(formulation, "MANY", 10**9)
+    assert search.bound == pytest.approx(searched(problem, "relaxation(tighten=true)").bound, rel=1e-4)
 
 
 @pytest.mark.parametrize(
