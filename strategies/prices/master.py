@@ -92,16 +92,17 @@ def _climb(search: Search, master: _Master, prices: Floats, loads: Floats, secon
     from scipy.optimize import Bounds, minimize
 
     shared, deadline = master.shared, time.monotonic() + seconds
-    best = [master.answer(prices)[1], prices]
+    bound = master.answer(prices)[1]
     lower, upper = np.isfinite(shared.row_lower), np.isfinite(shared.row_upper)
-    unit = (abs(best[0]) + 1) / (len(loads) * loads)
+    unit = (abs(bound) + 1) / (len(loads) * loads)
 
     def descent(scaled: Floats) -> tuple[float, Floats]:
+        nonlocal bound, prices
         steps, value = master.answer(scaled * unit)
         if value == -np.inf or search.done() or time.monotonic() > deadline:
             raise StopIteration
-        if value > best[0]:
-            best[:] = value, scaled * unit
+        if value > bound:
+            bound, prices = value, scaled * unit
         limits = np.where(~upper | (lower & (scaled > 0)), shared.row_lower, shared.row_upper)
         slopes = np.where(lower | upper, limits - shared.matrix @ (master.items.base + steps), 0.0)
         return -value, -slopes * unit
@@ -110,7 +111,7 @@ def _climb(search: Search, master: _Master, prices: Floats, loads: Floats, secon
     with contextlib.suppress(StopIteration):
         options = {"maxcor": 50, "ftol": 1e-8, "maxfun": 200}
         minimize(descent, prices / unit, jac=True, method="L-BFGS-B", bounds=signs, options=options)
-    return np.asarray(best[1])
+    return prices
 
 
 def _fickleness(search: Search, master: _Master, prices: Floats) -> Floats:
