@@ -6,14 +6,17 @@ import itertools
 import time
 from functools import cached_property
 
+from ..dsl.answer import relative_gap
 from .adaptive import PATIENCE, Improver
 from .construct import fix_in_windows, round_up, windows
 from .direct import conclude
+from .excursion import Excursions
 from .formulation import MANY, Formulation, formulate, guided
 from .plan import improves
 from .search import Search
 from .whole import solve_whole
 
+STUCK, WIDE = 6, 0.02  # After so many fruitless parts, with a gap above this, excursions begin.
 SMALL = 300  # Integers.
 CHEAP = 0.07  # A pass that took less than this share of the time left is followed by a wider one,
 QUICK = 0.3  # if it gave the best plan or took less than these seconds.
@@ -50,6 +53,7 @@ class _Worker:
     def __init__(self, search: Search, skipped: int) -> None:
         self.search = search
         self.skipped = skipped  # Window sizes that are left to other workers.
+        self.at_home = 0  # Parts of the best plan that were tried since the last excursion.
 
     @cached_property
     def formulation(self) -> Formulation:
@@ -58,6 +62,10 @@ class _Worker:
     @cached_property
     def improver(self) -> Improver:
         return Improver(self.search, self.formulation)
+
+    @cached_property
+    def excursions(self) -> Excursions:
+        return Excursions(self.search, self.formulation)
 
     def build(self) -> None:
         search, formulation = self.search, self.formulation
@@ -73,5 +81,16 @@ class _Worker:
 
     def improve(self) -> bool:
         """A short piece of work on the best plan. False if such work has stalled."""
-        self.search.run(self.improver.fix_and_optimize)
+        search, improver = self.search, self.improver
+        best, bound = search.best, search.bound
+        wide = best is not None and bound is not None and relative_gap(best.cost, bound) > WIDE
+        if wide and not self.formulation.items and improver.fruitless >= STUCK and self.at_home >= 2:
+            search.run(self.excursions.excursion)
+            if search.best is not best:
+                improver.fruitless = 0
+            if self.excursions.away is None or search.best is not best:
+                self.excursions.away, self.at_home = None, 0
+            return improver.fruitless < PATIENCE
+        self.at_home += 1
+        search.run(improver.fix_and_optimize)
         return self.improver.fruitless < PATIENCE

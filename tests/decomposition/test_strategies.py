@@ -5,6 +5,8 @@ import pytest
 import lotsmith
 from lotsmith.backends.registry import get_backend
 from lotsmith.strategies import auto, construct, formulation
+from lotsmith.strategies.excursion import Excursions
+from lotsmith.strategies.search import Search
 from support.lot_sizing import optimum, plant, random_plant, searched
 
 STRATEGIES = [
@@ -94,3 +96,17 @@ def test_a_tight_model_with_many_items_gets_a_plan_by_rounding(monkeypatch):
 def test_wrong_options_are_refused(strategy, message):
     with pytest.raises(lotsmith.Error, match=message):
         searched(plant(), strategy)
+
+
+def test_an_excursion_leaves_the_optimum_and_never_loses_it():
+    problem = plant(items=4, seed=2)
+    search, best = searched(problem, "direct"), optimum(problem)
+    roaming = Search.alone(problem, search.backend, 600)
+    roaming.offer(search.best.x)
+    roaming.prove(0.8 * best)
+    excursions, costs = Excursions(roaming, formulation.formulate(roaming, tighten=False)), []
+    for _ in range(30):
+        excursions.excursion(roaming)
+        costs += [excursions.away.best.cost] if excursions.away else []
+    assert max(costs) > best + 1
+    assert roaming.best.cost == pytest.approx(best)
