@@ -98,7 +98,8 @@ def test_wrong_options_are_refused(strategy, message):
         searched(plant(), strategy)
 
 
-def test_an_excursion_leaves_the_optimum_and_never_loses_it():
+def test_an_excursion_leaves_the_optimum_and_never_loses_it(monkeypatch):
+    monkeypatch.setattr("lotsmith.strategies.excursion.SECONDS", 60)
     problem = plant(items=4, seed=2)
     search, best = searched(problem, "direct"), optimum(problem)
     roaming = Search.alone(problem, search.backend, 600)
