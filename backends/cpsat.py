@@ -7,12 +7,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..dsl.amend import with_cost_limit
 from ..dsl.arrays import Floats
 from ..dsl.errors import UsageError
 from ..dsl.problem import Problem, block_at
 from ..dsl.program import Program
 from .base import Outcome, Relaxation, Settings, Stop
-from .cpsat_bounds import boxed, no_dearer_than, open_columns
+from .cpsat_bounds import boxed, open_columns
 from .cpsat_scaling import Refusal, Whole, in_whole_numbers
 
 TRIAL_RANGE = 2.0**31  # Of a column that has no bound, while looking for a first plan.
@@ -72,7 +73,7 @@ def _solve_open(whole: Whole, settings: Settings, deadline: float) -> Outcome:
         return Outcome(first.stop, message=first.message)
     if first.x is not None:
         x: Floats = np.rint(first.x * whole.steps)
-        program = boxed(no_dearer_than(program, x))
+        program = boxed(with_cost_limit(program, float(program.cost @ x)))
         if not open_columns(program).any():
             outcome = run(replace(whole, program=program), replace(settings, start=first.x), deadline)
             return outcome if outcome.x is not None else replace(outcome, x=first.x)
@@ -87,7 +88,7 @@ def _check_bounds(program: Program) -> None:
     if (program.lower > program.upper).any() or not open_columns(program).any():
         return
     dear = np.clip(np.sign(program.cost) * TRIAL_RANGE, program.lower, program.upper)
-    capped = boxed(no_dearer_than(program, dear))
+    capped = boxed(with_cost_limit(program, float(program.cost @ dear)))
     if (capped.lower > capped.upper).any() or not open_columns(capped).any():
         return
     if _relaxed_stop(program, CHECK_SECONDS) in (None, "optimal"):

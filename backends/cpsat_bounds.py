@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
 from ..dsl.arrays import Bools, Floats
 from ..dsl.bounds import propagate
@@ -29,15 +28,6 @@ def boxed(program: Program) -> Program:
         lower, upper = propagate(replace(program, lower=lower, upper=upper))
     lower, upper = np.maximum(program.lower, np.floor(lower)), np.minimum(program.upper, np.ceil(upper))
     return replace(program, lower=lower, upper=upper)
-
-
-def no_dearer_than(program: Program, x: Floats) -> Program:
-    return replace(
-        program,
-        matrix=sparse.vstack([program.matrix, sparse.csr_array(program.cost[None, :])], "csr"),
-        row_lower=np.append(program.row_lower, -np.inf),
-        row_upper=np.append(program.row_upper, program.cost @ x),
-    )
 
 
 def open_columns(program: Program) -> Bools:

@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ..dsl.amend import with_rows
 from ..dsl.arrays import Floats, Ints
 from ..dsl.errors import UsageError
 from ..dsl.program import Program
@@ -170,12 +171,7 @@ class _Resolved:
         self.program.upper[columns] = upper
 
     def add_rows(self, rows: Program) -> None:
-        self.program = replace(
-            self.program,
-            matrix=sparse.vstack([self.program.matrix, rows.matrix], format="csr"),
-            row_lower=np.concatenate([self.program.row_lower, rows.row_lower]),
-            row_upper=np.concatenate([self.program.row_upper, rows.row_upper]),
-        )
+        self.program = with_rows(self.program, rows.matrix, rows.row_lower, rows.row_upper)
 
     def solve(self, seconds: float = math.inf) -> Outcome:
         return self.backend.solve(self.program, replace(self.settings, seconds=seconds))

@@ -9,7 +9,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from scipy import sparse
 
-from .arrays import Floats, Ints, Matrix
+from .amend import widened, with_columns, with_rows
+from .arrays import Floats, Ints
 from .errors import ModelError, UsageError
 from .horizon import occupation, windows
 from .index import Index
@@ -59,7 +60,7 @@ def linearise(problem: Problem) -> Problem:
         constraints=(*problem.constraints, *rows),
         no_overlaps=(),
         expressions={
-            name: replace(expression, matrix=_widened(expression.matrix, program.columns))
+            name: replace(expression, matrix=widened(expression.matrix, program.columns))
             for name, expression in problem.expressions.items()
         },
         hint=None if problem.hint is None else np.concatenate([problem.hint, unknown]),
@@ -126,16 +127,9 @@ def disjunctive_program(program: Program, pairs: Pairs) -> Program:
     rows.sum_duplicates()
     rows.eliminate_zeros()
     held = (duration > 0) | (pairs.lower > pairs.upper)
-    return Program(
-        cost=np.concatenate([program.cost, np.zeros(count)]),
-        constant=program.constant,
-        lower=np.concatenate([np.where(held, pairs.lower, program.lower), np.zeros(count)]),
-        upper=np.concatenate([np.where(held, pairs.upper, program.upper), ones]),
-        integer=np.concatenate([program.integer, np.ones(count, dtype=bool)]),
-        matrix=sparse.vstack([_widened(program.matrix, columns), rows], "csr"),
-        row_lower=np.concatenate([program.row_lower, np.full(2 * count, -np.inf)]),
-        row_upper=np.concatenate([program.row_upper, overhang - duration[first], -duration[second]]),
-    )
+    lower, upper = np.where(held, pairs.lower, program.lower), np.where(held, pairs.upper, program.upper)
+    wider = with_columns(replace(program, lower=lower, upper=upper, no_overlaps=None), ones, integer=True)
+    return with_rows(wider, rows, upper=np.concatenate([overhang - duration[first], -duration[second]]))
 
 
 def _pairs(problem: Problem) -> Pairs:
@@ -174,7 +168,3 @@ def _index(problem: Problem, pairs: Pairs, span: slice) -> tuple[Block, Index]:
         for axis in range(len(block.index.axes))
     )
     return blocks[0], Index(tuple(axis for block in blocks for axis in block.index.axes), listed or None)
-
-
-def _widened(matrix: Matrix, columns: int) -> Matrix:
-    return sparse.csr_array((matrix.data, matrix.indices, matrix.indptr), shape=(matrix.shape[0], columns))

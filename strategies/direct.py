@@ -9,9 +9,9 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
 from ..backends.base import Outcome
+from ..dsl.amend import with_cost_limit
 from ..dsl.arrays import Floats
 from ..dsl.program import Program
 from .hints import follow
@@ -112,13 +112,7 @@ def _no_dearer_than(plan: Plan | None, program: Program) -> Program:
     from ..dsl.bounds import propagate
 
     most = plan.cost - program.constant + NOISE * max(1.0, abs(plan.cost))
-    capped = replace(
-        program,
-        matrix=sparse.vstack([program.matrix, sparse.csr_array(program.cost[None, :])], "csr"),
-        row_lower=np.append(program.row_lower, -np.inf),
-        row_upper=np.append(program.row_upper, most),
-    )
-    lower, upper = propagate(capped)
+    lower, upper = propagate(with_cost_limit(program, most))
     return replace(program, lower=lower, upper=upper)
 
 

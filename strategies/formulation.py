@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from ..backends.base import Outcome
+from ..dsl.amend import with_columns
 from ..dsl.arrays import Bools, Floats, Ints
 from ..dsl.problem import Problem
 from ..dsl.program import Program
 from .prices import Items, find_items, generate_columns
 from .search import Search
-from .sparse import only_rows, with_columns
+from .sparse import only_rows
 from .subproblem import restrict
 from .tighten import Structure, find_structure
 from .tighten.cuts import Cuts

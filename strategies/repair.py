@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from ..dsl.amend import with_integers_at, with_rows
 from ..dsl.arrays import Floats
 from ..dsl.problem import Problem
 from ..dsl.program import Program
@@ -67,13 +68,7 @@ def straightened(problem: Problem, x: Floats, solve: Callable[[Program], Floats 
 
 
 def _continuous_part(program: Program, x: Floats) -> Program:
-    fixed = replace(
-        program,
-        lower=np.where(program.integer, x, program.lower),
-        upper=np.where(program.integer, x, program.upper),
-        integer=np.zeros(program.columns, dtype=bool),
-        no_overlaps=None,
-    )
+    fixed = replace(with_integers_at(program, x), no_overlaps=None)
     tasks = program.no_overlaps
     if tasks is None:
         return fixed
@@ -83,11 +78,4 @@ def _continuous_part(program: Program, x: Floats) -> Program:
     neighbours = group[order[:-1]] == group[order[1:]]
     before, after = order[:-1][neighbours], order[1:][neighbours]
     unit = sparse.eye_array(program.columns, format="csr")
-    matrix = sparse.vstack([program.matrix, unit[tasks.columns[after]] - unit[tasks.columns[before]]], "csr")
-    matrix.sort_indices()
-    return replace(
-        fixed,
-        matrix=matrix,
-        row_lower=np.concatenate([program.row_lower, tasks.durations[before]]),
-        row_upper=np.concatenate([program.row_upper, np.full(len(before), np.inf)]),
-    )
+    return with_rows(fixed, unit[tasks.columns[after]] - unit[tasks.columns[before]], tasks.durations[before])

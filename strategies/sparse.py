@@ -32,10 +32,6 @@ def scaled(matrix: Matrix, factors: Floats) -> Matrix:
     return kept(sp.csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape), data != 0)
 
 
-def widened(matrix: Matrix, columns: int) -> Matrix:
-    return sp.csr_array((matrix.data, matrix.indices, matrix.indptr), shape=(matrix.shape[0], columns))
-
-
 def counts(matrix: Matrix, which: Bools) -> Ints:
     """How many of each row's stored entries are marked."""
     return np.asarray(np.diff(np.concatenate([[0], np.cumsum(which)])[matrix.indptr]))
@@ -47,28 +43,6 @@ def firsts(keys: Ints, *preferences: Floats | Ints | Bools) -> Ints:
     return np.asarray(order[np.diff(keys[order], prepend=keys.min(initial=0) - 1) != 0])
 
 
-def with_rows(program: Program, more: Program) -> Program:
-    return replace(
-        program,
-        matrix=sp.vstack([program.matrix, more.matrix], format="csr"),
-        row_lower=np.concatenate([program.row_lower, more.row_lower]),
-        row_upper=np.concatenate([program.row_upper, more.row_upper]),
-    )
-
-
 def only_rows(program: Program, rows: Ints) -> Program:
     lower, upper = program.row_lower[rows], program.row_upper[rows]
     return replace(program, matrix=program.matrix[rows], row_lower=lower, row_upper=upper)
-
-
-def with_columns(program: Program, upper: Floats) -> Program:
-    """The program with further continuous columns from zero to `upper`, in no row and at no cost."""
-    zeros = np.zeros(len(upper))
-    return replace(
-        program,
-        cost=np.concatenate([program.cost, zeros]),
-        lower=np.concatenate([program.lower, zeros]),
-        upper=np.concatenate([program.upper, upper]),
-        integer=np.concatenate([program.integer, zeros.astype(bool)]),
-        matrix=widened(program.matrix, program.columns + len(upper)),
-    )

@@ -9,12 +9,13 @@ import numpy as np
 from scipy import sparse
 
 from ...backends.base import Backend, Settings
+from ...dsl.amend import with_columns, with_integers_at, with_rows
 from ...dsl.arrays import Bools, Floats, Ints
 from ...dsl.program import Program
 from ...dsl.verify import ABSOLUTE, satisfies
 from .families import Family
-from .probe import Best, after, fixed, minimise
-from .rulebook import Rulebook, Switched, lengthened, widened, with_big_ms
+from .probe import Best, after, minimise
+from .rulebook import Rulebook, Switched, with_big_ms
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +45,11 @@ def elastic(book: Rulebook, family: Family, rules: Bools) -> Elastic:
     rising, falling = rows[np.isfinite(program.row_upper[rows])], rows[np.isfinite(program.row_lower[rows])]
     rows, ways = np.concatenate([rising, falling]), np.repeat([1.0, -1.0], [len(rising), len(falling)])
     moves = sparse.csr_array((-ways, (rows, np.arange(len(rows)))), shape=(program.rows, len(rows)))
-    wider = widened(program, moves, np.full(len(rows), np.inf), integer=False)
-    wider = replace(wider, cost=(np.arange(wider.columns) >= program.columns).astype(float))
+    wider = replace(
+        with_columns(program, np.full(len(rows), np.inf)),
+        cost=np.repeat([0.0, 1.0], [program.columns, len(rows)]),
+        matrix=sparse.hstack([program.matrix, moves], format="csr"),
+    )
     return Elastic(replace(switched, program=wider), rows, ways)
 
 
@@ -78,7 +82,7 @@ def _polished(best: Best, program: Program, backend: Backend) -> Best:
     """A MIP solver leans on its tolerance, and would have 29.999999 be enough where 30 is needed."""
     if best.x is None or not program.integer.any():
         return best
-    x = backend.solve(fixed(program, best.x), Settings(seconds=1.0, brief=True)).x
+    x = backend.solve(with_integers_at(program, best.x), Settings(seconds=1.0, brief=True)).x
     return best if x is None else replace(best, x=x)
 
 
@@ -98,14 +102,15 @@ def _rounded(book: Rulebook, stretched: Elastic, backend: Backend, deadline: flo
     whole, falling = np.ceil(x - 1e-9), switches.switches[switches.active == 1]
     whole[falling] = np.floor(x[falling] + 1e-9)
     settings = Settings(seconds=max(deadline - time.monotonic(), 0.01), brief=True)
-    x = backend.solve(fixed(program, whole), settings).x
+    x = backend.solve(with_integers_at(program, whole), settings).x
     return x if x is not None and satisfies(program, x) else None
 
 
 def _bounds_as_rows(book: Rulebook, switched: Switched, family: Family, rules: Ints) -> tuple[Switched, Ints]:
     program, original = switched.program, book.problem.program
     columns = rules - book.starts[family.kind]
-    none = np.full(len(columns), np.inf)
-    limits = (original.lower[columns], none) if family.kind == "lower" else (-none, original.upper[columns])
-    longer = lengthened(program, sparse.eye_array(program.columns, format="csr")[columns], *limits)
+    limits = (
+        (original.lower[columns], np.inf) if family.kind == "lower" else (-np.inf, original.upper[columns])
+    )
+    longer = with_rows(program, sparse.eye_array(program.columns, format="csr")[columns], *limits)
     return replace(switched, program=longer), np.arange(program.rows, longer.rows)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...backends.base import Backend, Outcome, Settings
+from ...dsl.amend import with_integers_at
 from ...dsl.arrays import Bools, Floats, Ints
 from ...dsl.errors import Error
 from ...dsl.program import Program
@@ -83,7 +84,7 @@ def minimise(program: Program, backend: Backend, deadline: float, how: Settings 
         if satisfies(node, x) or leaks.max() <= ABSOLUTE:
             best, cost = x, node.value(x)
             continue
-        mended = backend.solve(fixed(node, x), _settings(node, deadline)).x
+        mended = backend.solve(with_integers_at(node, x), _settings(node, deadline)).x
         if mended is not None and node.value(mended) < cost:
             best, cost = mended, node.value(mended)
         if how.enough < np.inf and best is not None:
@@ -132,11 +133,6 @@ def compact(program: Program) -> Program:
         integer=program.integer[kept],
         matrix=program.matrix[:, kept],
     )
-
-
-def fixed(program: Program, x: Floats) -> Program:
-    lower, upper = (np.where(program.integer, x, bound) for bound in (program.lower, program.upper))
-    return replace(program, lower=lower, upper=upper, integer=np.zeros(program.columns, dtype=bool))
 
 
 def _branches(program: Program, column: int, x: Floats) -> list[Program]:

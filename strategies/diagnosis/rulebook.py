@@ -12,7 +12,8 @@ from typing import Literal, TypeAlias
 import numpy as np
 from scipy import sparse
 
-from ...dsl.arrays import Bools, Floats, Ints, Matrix
+from ...dsl.amend import with_columns, with_rows
+from ...dsl.arrays import Bools, Floats, Ints
 from ...dsl.bounds import propagate
 from ...dsl.problem import Derived, Problem
 from ...dsl.program import NoOverlaps, Program
@@ -129,28 +130,6 @@ def with_big_ms(switched: Switched) -> Program:
     return _giving(program, switches, np.clip(excess, 0.0, most))
 
 
-def widened(program: Program, columns: Matrix, upper: Floats, integer: bool) -> Program:
-    """With further columns from 0 to `upper`, which cost nothing."""
-    zeros = np.zeros(len(upper))
-    return replace(
-        program,
-        cost=np.concatenate([program.cost, zeros]),
-        lower=np.concatenate([program.lower, zeros]),
-        upper=np.concatenate([program.upper, upper]),
-        integer=np.concatenate([program.integer, np.full(len(upper), integer)]),
-        matrix=sparse.hstack([program.matrix, columns], format="csr"),
-    )
-
-
-def lengthened(program: Program, rows: Matrix, lower: Floats, upper: Floats) -> Program:
-    return replace(
-        program,
-        matrix=sparse.vstack([program.matrix, rows], format="csr"),
-        row_lower=np.concatenate([program.row_lower, lower]),
-        row_upper=np.concatenate([program.row_upper, upper]),
-    )
-
-
 def _sides(program: Program, rows: Ints) -> Floats:
     """1 for a row with an upper limit, and -1 for one with a lower limit."""
     return np.where(np.isfinite(program.row_lower[rows]), -1.0, 1.0)
@@ -205,10 +184,10 @@ def _with_orders(switched: Switched, groups: NoOverlaps | None) -> tuple[Switche
         active=np.repeat([1.0, 0.0], count),
         written=np.full(2 * count, np.inf),
     )
-    program = widened(program, sparse.csr_array((program.rows, count)), np.ones(count), integer=True)
+    program = with_columns(program, np.ones(count), integer=True)
     picks = sparse.eye_array(program.columns, format="csr")
     rows = picks[groups.columns[after]] - picks[groups.columns[before]]
-    program = lengthened(program, rows, groups.durations[before], np.full(2 * count, np.inf))
+    program = with_rows(program, rows, groups.durations[before])
     joined = Derived(
         *(np.concatenate(both) for both in zip(vars(old).values(), vars(new).values(), strict=True))
     )

@@ -9,11 +9,11 @@ import numpy as np
 from scipy import sparse
 
 from ...backends.base import Backend, Settings
+from ...dsl.amend import with_cost_limit
 from ...dsl.arrays import Floats
 from ...dsl.problem import Problem
 from ...dsl.program import Program
 from .findings import Runaway
-from .rulebook import lengthened
 
 _NOTHING = 1e-9
 
@@ -34,7 +34,7 @@ def runaways(problem: Problem, backend: Backend, deadline: float) -> tuple[Runaw
     if gain > -_NOTHING:
         return ()
     # Of the directions that gain as much, take the one in which the least moves.
-    as_good = lengthened(cone, sparse.csr_array([cone.cost]), np.array([-np.inf]), np.array([gain]))
+    as_good = with_cost_limit(cone, gain)
     settings = Settings(seconds=max(deadline - time.monotonic(), 0.1))
     plainest = backend.solve(replace(as_good, cost=np.ones(cone.columns)), settings).x
     rising, falling = np.split(steepest.x if plainest is None else plainest, 2)

@@ -13,6 +13,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from ...backends.base import Outcome
+from ...dsl.amend import with_rows
 from ...dsl.arrays import Bools, Floats, Ints
 from ...dsl.disjunctive import disjunctive_program, find_pairs, task_windows
 from ...dsl.horizon import occupation
@@ -113,17 +114,11 @@ class Orderings:
         before, after = np.unique(np.stack([before[inside], after[inside]]), axis=1)
         same = self.machine[before] == self.machine[after]
         unit = sparse.eye_array(program.columns, format="csr")
-        matrix = sparse.vstack(
-            [program.matrix, unit[columns[after[same]]] - unit[columns[before[same]]]], "csr"
-        )
-        matrix.sort_indices()
+        first, second = columns[before[same]], columns[after[same]]
         lengths = np.diff(offsets)
         members = columns[lengths[stretch] > 1]
         return replace(
-            program,
-            matrix=matrix,
-            row_lower=np.concatenate([program.row_lower, self.duration[columns[before[same]]]]),
-            row_upper=np.concatenate([program.row_upper, np.full(same.sum(), np.inf)]),
+            with_rows(program, unit[second] - unit[first], self.duration[first]),
             no_overlaps=NoOverlaps(
                 np.append(0, lengths[lengths > 1].cumsum()), members, self.duration[members]
             ),

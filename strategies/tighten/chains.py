@@ -11,9 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
+from ...dsl.amend import widened
 from ...dsl.arrays import Bools, Floats, Ints, Matrix
 from ...dsl.program import Program
-from ..sparse import counts, entries, firsts, kept, owners, scaled, widened
+from ..sparse import counts, entries, firsts, kept, owners, scaled
 from .balances import Balances
 from .switches import Switches
 

@@ -9,10 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...backends.base import Outcome
+from ...dsl.amend import with_rows
 from ...dsl.arrays import Floats
 from ...dsl.program import Program
 from ..search import Search
-from ..sparse import only_rows, with_rows
+from ..sparse import only_rows
 
 ROUNDS = 40
 STALL, STALLS = 1e-5, 4  # So many rounds in a row that raise the bound by less than this share end the loop.
@@ -51,7 +52,7 @@ def cut_rounds(
         if complete or search.done():
             break
         relaxation.add_rows(rows)
-        cut = with_rows(cut, rows)
+        cut = with_rows(cut, rows.matrix, rows.row_lower, rows.row_upper)
     if solved is None:
         return program, None
     cut, outcome = solved

@@ -8,9 +8,10 @@ from dataclasses import replace
 import numpy as np
 import scipy.sparse as sp
 
+from ...dsl.amend import with_columns
 from ...dsl.arrays import Floats, Matrix
 from ...dsl.problem import Block, Problem
-from ..sparse import entries, with_columns
+from ..sparse import entries
 from .balances import along
 from .chains import cleaned
 
