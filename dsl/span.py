@@ -47,9 +47,6 @@ class Span:
         """`plant.lot:21:5`"""
         return f"{self.place}:{self.start - self._line_start + 1}"
 
-    def to(self, last: Span) -> Span:
-        return Span(self.file, self.content, self.start, last.end)
-
     def error(self, message: str, help: str | None = None, kind: type[Error] = ModelError) -> Error:
         return kind(message, self.point, help, self._excerpt())
 

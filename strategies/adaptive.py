@@ -32,7 +32,6 @@ class _Record:
 
 @dataclass(eq=False)
 class _Kind:
-    name: str
     distances: Neighbourhood
     sizes: list[float]  # With few continuous columns free, and with many.
     record: _Record = field(default_factory=_Record)
@@ -44,7 +43,7 @@ class Improver:
         self.count = int(formulation.integer.sum())
         size = min(FIRST_PART, max(self.count / 8, 10))
         kinds = Neighbourhoods(formulation, search.rng).all()
-        self.kinds = [_Kind(name, distances, [size, size]) for name, distances in kinds.items()]
+        self.kinds = [_Kind(distances, [size, size]) for distances in kinds]
         self.reaches = [_Record(), _Record()]
         self.seconds = FIRST_SECONDS
         self.fruitless = 0
@@ -53,10 +52,8 @@ class Improver:
         """Re-solve one part of the best plan."""
         formulation, plan = self.formulation, search.best
         assert plan is not None
-        kind, wide = (
-            self.kinds[self._choose([kind.record for kind in self.kinds])],
-            self._choose(self.reaches),
-        )
+        kind = self.kinds[self._choose([kind.record for kind in self.kinds])]
+        wide = self._choose(self.reaches)
         began, integer = time.monotonic(), formulation.integer
         size = min(round(kind.sizes[wide]), self.count)
         distance = kind.distances(formulation.lift(plan.x), size / self.count)

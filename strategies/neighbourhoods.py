@@ -26,18 +26,18 @@ class Neighbourhoods:
         self.time = next((axis for axis in axes if axis.name == time_axis(formulation)), None)
         self.others = [axis for axis in axes if axis is not self.time and axis.size > 1]
 
-    def all(self) -> dict[str, Neighbourhood]:
-        found: dict[str, Neighbourhood] = {}
+    def all(self) -> list[Neighbourhood]:
+        found: list[Neighbourhood] = []
         if self.formulation.root is not None:
-            found["doubts"] = self.doubts
+            found.append(self.doubts)
         if self.time is not None:
-            found[self.time.name] = self.window
+            found.append(self.window)
         for axis in self.others:
-            found[axis.name] = partial(self.members, axis)
+            found.append(partial(self.members, axis))
             if self.time is not None:
-                found[f"{axis.name} in a window"] = partial(self.block, axis)
+                found.append(partial(self.block, axis))
         if self.formulation.problem.program.matrix.nnz <= WALKABLE or not found:
-            found["walk"] = self.walk
+            found.append(self.walk)
         return found
 
     def window(self, x: Floats, share: float) -> Floats:

@@ -24,14 +24,14 @@ QUICK = 0.3  # if it gave the best plan or took less than these seconds.
 
 def work(search: Search, number: int, workers: int) -> None:
     worker = _Worker(search, max(number - 1, 0))
+    integers = int(search.problem.program.integer.sum())
     # With many items, rounding the relaxation gives a plan before the solver has left its root.
-    integers = search.problem.program.integer.sum()
+    # The count comes first, so that on a small model the first worker need not look for structure.
     priced = integers >= MANY and formulate(search, True, root=False).items is not None
     if number > 0 or workers == 1 or priced:
         worker.build()
     if number == 0:
-        # Fruitless parts before the whole search begins: few on a model that it may soon finish.
-        patience = 4 * PATIENCE if priced else 0 if workers > 1 else 2 if integers <= SMALL else PATIENCE
+        patience = _patience(priced, workers, integers)
         while patience and search.best and not search.done() and worker.improver.fruitless < patience:
             worker.improve()
         if not search.done():
@@ -41,6 +41,15 @@ def work(search: Search, number: int, workers: int) -> None:
         conclude(search, search.solve(search.problem.program, enough=0.0, watcher=watcher))
     while search.best and not search.done():
         worker.improve()
+
+
+def _patience(priced: bool, workers: int, integers: int) -> int:
+    """Fruitless parts before the whole search begins: few on a model that it may soon finish."""
+    if priced:
+        return 4 * PATIENCE
+    if workers > 1:
+        return 0
+    return 2 if integers <= SMALL else PATIENCE
 
 
 def construct(search: Search) -> None:
@@ -90,7 +99,7 @@ class _Worker:
                 improver.fruitless = 0
             if self.excursions.away is None or search.best is not best:
                 self.excursions.away, self.at_home = None, 0
-            return improver.fruitless < PATIENCE
-        self.at_home += 1
-        search.run(improver.fix_and_optimize)
-        return self.improver.fruitless < PATIENCE
+        else:
+            self.at_home += 1
+            search.run(improver.fix_and_optimize)
+        return improver.fruitless < PATIENCE

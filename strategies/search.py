@@ -248,7 +248,7 @@ class Search:
             self._session.charge(outer)
 
     def _settings(self, given: Mapping[str, Any]) -> Settings:
-        usual = {"gap": self.gap, "seed": int(self.rng.integers(2**31 - 1)), "watcher": Stopper(self)}
+        usual = {"gap": self.gap, "seed": int(self.rng.integers(2**31 - 1)), "watcher": Stopper(self.done)}
         seconds = min(given.get("seconds", math.inf), self.remaining())
         options = {**given.get("options", {}), **self._session.brief.options}
         return Settings(**{**usual, **given, "seconds": seconds, "options": options})

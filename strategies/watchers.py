@@ -14,10 +14,10 @@ if TYPE_CHECKING:
 
 
 class Stopper:
-    """For a subproblem, whose plans and bounds say nothing of the whole model."""
+    """Only stops the solver: for a subproblem, whose plans and bounds say nothing of the whole model."""
 
-    def __init__(self, search: Search) -> None:
-        self.search = search
+    def __init__(self, done: Callable[[], bool]) -> None:
+        self.done = done
 
     def found(self, x: Floats) -> None:
         pass
@@ -29,15 +29,15 @@ class Stopper:
         return None
 
     def wants_stop(self) -> bool:
-        return self.search.done()
+        return self.done()
 
 
 class Follower(Stopper):
     """For the whole model: plans go both ways, and bounds count."""
 
     def __init__(self, search: Search, lift: Callable[[Floats], Floats] | None) -> None:
-        super().__init__(search)
-        self.lift = lift
+        super().__init__(search.done)
+        self.search, self.lift = search, lift
         self.seen = search.best
 
     def found(self, x: Floats) -> None:

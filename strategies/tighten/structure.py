@@ -9,9 +9,9 @@ import numpy as np
 from ...dsl.display import counted
 from ...dsl.problem import Problem
 from ...dsl.program import Program
-from .balances import Balances, find_balances
+from .balances import find_balances
 from .canonical import canonical
-from .chains import Chains, Flows, find_chains, find_flows
+from .chains import Chains, find_chains, find_flows
 from .switches import Switches, find_switches
 from .totals import as_balances
 
@@ -21,8 +21,6 @@ class Structure:
     program: Program  # In canonical form.
     time: str
     switches: Switches
-    balances: Balances
-    flows: Flows
     chains: Chains
 
 
@@ -43,9 +41,8 @@ def find_structure(problem: Problem) -> Structure | None:
     for time in axes:
         balances = find_balances(program, blocks, time, switched)
         if balances.rows.size:
-            flows = find_flows(program, balances)
-            chains = find_chains(program, flows, switches)
-            found.append(Structure(program, time, switches, balances, flows, chains))
+            chains = find_chains(program, find_flows(program, balances), switches)
+            found.append(Structure(program, time, switches, chains))
     best = max(found, key=lambda structure: len(structure.chains), default=None)
     return best if best and len(best.chains) else None
 

@@ -19,7 +19,6 @@ class Switches:
 
     of: Ints  # -1 for a column without a switch.
     forms: Matrix
-    rows: Ints  # The rows that say so.
 
 
 def find_switches(program: Program) -> Switches:
@@ -51,4 +50,4 @@ def find_switches(program: Program) -> Switches:
     used, place = np.unique(lot_rows[chosen], return_inverse=True)
     of = np.full(program.columns, -1)
     of[lots.indices[chosen]] = twins(forms[used])[place]
-    return Switches(of, forms[used], sides[used] % program.rows)
+    return Switches(of, forms[used])
