@@ -10,7 +10,7 @@ import lotsmith
 from ..dsl.errors import Error, printable
 from ..dsl.load import load_model
 from ..models import catalog
-from ..strategies.arguments import spell
+from ..strategies.arguments import is_rule, spell
 from ..strategies.registry import GENERIC, Registry
 from .listing import print_table
 
@@ -52,10 +52,7 @@ def _described(registry: Registry, name: str) -> list[tuple[str, str]]:
         function = registry.find(name)
     except Error as error:
         return [(name, error.message)]
-    parameters = list(inspect.signature(function).parameters.values())[1:]
-    # A rule for `decide=` is handed the window's `columns` and the relaxed values, which are no options.
-    if len(parameters) == 2 and parameters[0].name == "columns":
-        parameters = []
+    parameters = [] if is_rule(function) else list(inspect.signature(function).parameters.values())[1:]
     options = [
         f"{each.name}..." if each.kind is each.VAR_POSITIONAL else f"{each.name}={_default(each.default)}"
         for each in parameters

@@ -57,6 +57,12 @@ def limit(call: Call, key: str) -> Any:
     return value
 
 
+def is_rule(function: Callable[..., Any]) -> bool:
+    """Whether it is for `decide=`, which hands it a window's `columns` and the relaxed values."""
+    names = list(inspect.signature(function).parameters)
+    return len(names) == 3 and names[1] == "columns"
+
+
 def check(function: Callable[..., Any], call: Call, problem: Problem) -> Iterator[Any]:
     """Refuse what `function` cannot take, and yield the arguments that are themselves strategies."""
     signature, options = inspect.signature(function), dict(call.options)
@@ -69,6 +75,9 @@ def check(function: Callable[..., Any], call: Call, problem: Problem) -> Iterato
     try:
         given = signature.bind(None, *call.arguments, **options).arguments
     except TypeError as failure:
+        if is_rule(function):
+            message = f"`{call.name}` is a rule for deciding a window, and not a strategy by itself"
+            raise UsageError(message, call.place, f"write `rolling_horizon(decide={call.name})`") from None
         advice = f"name each option, as in `{call.name}({named[0]}=...)`" if named else None
         raise UsageError(f"`{spell(call)}` cannot be run: {failure}", call.place, advice) from None
     hints = _hints(function)

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import inspect
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
 from ..backends.base import Outcome
-from ..dsl.arrays import Bools, Floats
+from ..dsl.arrays import Bools, Floats, Ints
+from ..dsl.errors import UsageError
 from ..dsl.program import Program
 from .formulation import Formulation, formulate
 from .partition import chosen, time_axis
@@ -39,7 +42,7 @@ def rolling_horizon(
     check_sizes("rolling_horizon", window, step, lookahead)
     formulation = formulate(search, tighten)
     program, axis = formulation.program, over or time_axis(formulation)
-    rule = search.find(decide) if decide else None
+    rule = _rule(search, decide) if decide else None
     stages = number_stages(search, formulation, (axis,) if axis else (), "forward", formulation.integer)
     decisions = chosen(formulation, vars)
     original = np.arange(program.columns) < formulation.problem.program.columns
@@ -67,6 +70,16 @@ def rolling_horizon(
     march(
         search, stages, pending, solve, window or max(step or 1, 3), step or 1, tail == "relax" and not rule
     )
+
+
+def _rule(search: Search, name: str) -> Callable[[Search, Ints, Floats], Floats | None]:
+    rule = search.find(name)
+    try:
+        inspect.signature(rule).bind("search", "columns", "relaxed")
+    except TypeError:
+        message = f"`decide` of `rolling_horizon` names `{name}`, which is not a rule"
+        raise UsageError(message, help="a rule is a function `rule(search, columns, relaxed)`") from None
+    return rule
 
 
 def _relaxed(

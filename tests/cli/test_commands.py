@@ -188,6 +188,8 @@ def test_the_arguments_of_a_rule_are_not_listed_as_options(cli):
         ((".", "mine.lot"), "is a folder, not a model"),
         (("clsp", "--set", "capacity[Jan]=100"), "replaced whole"),
         (("clsp", "--set", "capacity={Jan:100}"), "a space after the colon"),
+        (("flowshop", "--strategy", "flowshop_neh"), "write `rolling_horizon(decide=flowshop_neh)`"),
+        (("clsp", "--strategy", "rolling_horizon(decide=direct)"), "`direct`, which is not a rule"),
     ],
 )
 def test_a_newcomers_slip_is_named(cli, arguments, advice):
