@@ -6,8 +6,8 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
-from lotsmith.dsl.errors import UsageError
-from lotsmith.models import catalog
+from ..dsl.errors import UsageError
+from ..models import catalog
 
 
 def generate(family: str, /, *arguments: object, **options: object) -> dict[str, Any]:

@@ -5,14 +5,14 @@ from __future__ import annotations
 import os
 from pathlib import Path
 
-from lotsmith.dsl import ir
-from lotsmith.dsl.compile import compile_model
-from lotsmith.dsl.errors import DataError, UsageError, did_you_mean
-from lotsmith.dsl.load import load_model, parse_model
-from lotsmith.models import catalog
-from lotsmith.problem import Problem
-from lotsmith.sources import Data, may_be_benchmark, read_source
-from lotsmith.tables.options import TableOptions
+from ..dsl.compile import compile_model
+from ..dsl.errors import DataError, UsageError, did_you_mean
+from ..dsl.ir import model as ir
+from ..dsl.load import load_model, parse_model
+from ..models import catalog
+from ..tables.options import TableOptions
+from .problem import Problem
+from .sources import Data, may_be_benchmark, read_source
 
 _DATA_SUFFIXES = (".yaml", ".yml", ".json", ".csv", ".tsv", ".xlsx")
 
@@ -55,7 +55,7 @@ class Model:
 
     def to_latex(self) -> str:
         """The formulation as a whole LaTeX document."""
-        from lotsmith.reports.latex import document
+        from ..reports.latex.article import document
 
         return document(self._ir)
 

@@ -9,20 +9,20 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from lotsmith.backends.registry import get_backend
-from lotsmith.dsl.display import counted
-from lotsmith.dsl.errors import UsageError
-from lotsmith.dsl.files import check_writable, writing
-from lotsmith.dsl.problem import Problem as Compiled
-from lotsmith.models import catalog
-from lotsmith.result import Result
+from ..backends.registry import get_backend
+from ..dsl.compiled.problem import Problem as Compiled
+from ..dsl.errors import UsageError
+from ..dsl.io.display import counted
+from ..dsl.io.files import check_writable, writing
+from ..models import catalog
+from .result import Result
 
 if TYPE_CHECKING:
-    from lotsmith.dsl.verify import Violation
-    from lotsmith.plans import Stored
-    from lotsmith.strategies.explain import Explanation
-    from lotsmith.strategies.run import Progress
-    from lotsmith.tables.options import TableOptions
+    from ..dsl.compiled.verify import Violation
+    from ..explain.diagnose import Explanation
+    from ..strategies.runtime.run import Progress
+    from ..tables.options import TableOptions
+    from .plans.read import Stored
 
 
 class Problem:
@@ -54,14 +54,14 @@ class Problem:
         The strategy is an expression or a function; by default the model's `default`, or else `auto`.
         `time_limit` is wall time in seconds. `start` is an earlier result, its document or its file.
         """
-        from lotsmith.strategies.run import run
+        from ..strategies.runtime.run import run
 
         began = time.monotonic() if _began is None else _began
         if not isinstance(solver_options, Mapping | None):
             raise UsageError(f"`solver_options` must map names to values, not be {solver_options!r}")
         x, notes = None, list[str]()
         if start is not None:
-            from lotsmith.plans import read_start
+            from .plans.read import read_start
 
             x, notes = read_start(self._compiled, start, self._options)
         answer = run(
@@ -84,21 +84,21 @@ class Problem:
 
     def verify(self, plan: Stored) -> list[Violation]:
         """All that a result, its document or its file breaks or misstates. Empty for a sound plan."""
-        from lotsmith.plans import judge
+        from .plans.read import judge
 
         return judge(self._compiled, plan, self._options)[1]
 
     def explain(self, *, solver: str = "highs", time_limit: float = 60) -> Explanation:
         """Why there is no plan: the constraints in conflict, or the variables that run away."""
-        from lotsmith.strategies.explain import explain
-        from lotsmith.strategies.run import check_limits
+        from ..explain.diagnose import explain
+        from ..strategies.runtime.run import check_limits
 
         check_limits(time_limit, gap=0.0, seed=0, workers=None)
         return explain(self._compiled, get_backend(solver), time_limit)
 
     def export(self, path: str | os.PathLike[str]) -> None:
         """Write an .lp or .mps file."""
-        from lotsmith.backends import lp, mps
+        from ..backends import lp, mps
 
         write = {".lp": lp.write, ".mps": mps.write}.get(Path(path).suffix.lower())
         if write is None:
@@ -112,7 +112,7 @@ class Problem:
         """A `highspy.Highs`, loaded and not yet run, with the model's own objective and sense."""
         import highspy
 
-        from lotsmith.backends.highs import load
+        from ..backends.highs import load
 
         program = self._linear().program
         if self._compiled.sign > 0:
@@ -123,7 +123,7 @@ class Problem:
 
     def to_cvxpy(self) -> Any:
         """A `cvxpy.Problem` with a variable for each of the model's, by the same name."""
-        from lotsmith.backends.cvxpy_model import to_cvxpy
+        from ..backends.cvxpy_model import to_cvxpy
 
         return to_cvxpy(self._linear())
 
@@ -135,6 +135,6 @@ class Problem:
     def _linear(self) -> Compiled:
         if self._compiled.program.no_overlaps is None:
             return self._compiled
-        from lotsmith.dsl.disjunctive import linearise
+        from ..dsl.compiled.disjunctive import linearise
 
         return linearise(self._compiled)

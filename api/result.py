@@ -8,11 +8,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from lotsmith import outputs
-from lotsmith.document import document
-from lotsmith.dsl.answer import Answer
-from lotsmith.dsl.errors import UsageError
-from lotsmith.values import Values, frame
+from ..dsl.compiled.answer import Answer
+from ..dsl.errors import UsageError
+from .plans import outputs
+from .plans.document import document
+from .values import Values, frame
 
 
 class Result:
@@ -59,14 +59,14 @@ class Result:
         return f"<Result {problem.name}: {self.status}{value}>"
 
     def __str__(self) -> str:
-        from lotsmith.reports.terminal import show
+        from ..reports.terminal.answer import show
 
         text = io.StringIO()
         show(self._answer, text, outputs.views_of(self._answer))
         return text.getvalue().rstrip("\n")
 
     def _repr_html_(self) -> str:
-        from lotsmith.reports.page import fragment
+        from ..reports.html.page import fragment
 
         return fragment(self._answer, outputs.views_of(self._answer))
 

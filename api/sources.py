@@ -7,14 +7,14 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from lotsmith.dsl.data.source import Source
-from lotsmith.dsl.errors import UsageError
-from lotsmith.dsl.inputs import Input
-from lotsmith.dsl.text import read_text
-from lotsmith.models import catalog
-from lotsmith.models.family import Format
-from lotsmith.tables.load import is_data_file, load_source
-from lotsmith.tables.options import TableOptions
+from ..dsl.data.source import Source
+from ..dsl.errors import UsageError
+from ..dsl.io.text import read_text
+from ..dsl.ir.inputs import Input
+from ..models import catalog
+from ..models.family import Format
+from ..tables.load import is_data_file, load_source
+from ..tables.options import TableOptions
 
 Data: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Source
 

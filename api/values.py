@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lotsmith.dsl.arrays import Floats, Ints
-from lotsmith.dsl.data.labels import find
-from lotsmith.dsl.errors import UsageError, did_you_mean
-from lotsmith.dsl.index import Index, Label
-from lotsmith.dsl.problem import Problem
+from ..dsl.compiled.arrays import Floats, Ints
+from ..dsl.compiled.index import Index, Label
+from ..dsl.compiled.problem import Problem
+from ..dsl.data.labels import find
+from ..dsl.errors import UsageError, did_you_mean
 
 
 class NotThere(UsageError, KeyError):

@@ -7,8 +7,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, Protocol, TypeAlias
 
-from ..dsl.arrays import Floats, Ints
-from ..dsl.program import Program
+from ..dsl.compiled.arrays import Floats, Ints
+from ..dsl.compiled.program import Program
 
 Stop: TypeAlias = Literal["optimal", "infeasible", "unbounded", "limit", "failure"]
 

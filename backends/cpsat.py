@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..dsl.amend import with_cost_limit
-from ..dsl.arrays import Floats
+from ..dsl.compiled.amend import with_cost_limit
+from ..dsl.compiled.arrays import Floats
+from ..dsl.compiled.problem import Problem, block_at
+from ..dsl.compiled.program import Program
 from ..dsl.errors import UsageError
-from ..dsl.problem import Problem, block_at
-from ..dsl.program import Program
 from .base import Outcome, Relaxation, Settings, Stop
 from .cpsat_bounds import boxed, open_columns
 from .cpsat_scaling import Refusal, Whole, in_whole_numbers

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..dsl.arrays import Bools, Floats
-from ..dsl.bounds import propagate
-from ..dsl.horizon import Floors, occupation, windows
-from ..dsl.program import Program
+from ..dsl.compiled.arrays import Bools, Floats
+from ..dsl.compiled.bounds import propagate
+from ..dsl.compiled.program import Program
+from ..dsl.compiled.time_windows import Floors, occupation, windows
 
 LARGEST = 2.0**52
 ROUNDS = 4  # Of bounding columns by others just bounded: as deep as helper columns nest.

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from ..dsl.arrays import Floats
+from ..dsl.compiled.arrays import Floats
+from ..dsl.compiled.program import Program
 from ..dsl.errors import UsageError
-from ..dsl.program import Program
 from .base import Outcome, Settings
 from .cpsat_scaling import Whole
 

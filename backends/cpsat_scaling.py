@@ -11,11 +11,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..dsl.arrays import Bools, Floats, Ints
+from ..dsl.compiled.arrays import Bools, Floats, Ints
+from ..dsl.compiled.decimals import FINEST, common_denominator, off_grid
+from ..dsl.compiled.program import Program
+from ..dsl.compiled.time_windows import occupation
 from ..dsl.errors import UsageError
-from ..dsl.grid import FINEST, common_denominator, off_grid
-from ..dsl.horizon import occupation
-from ..dsl.program import Program
 
 _DECIMALS = (
     f"CP-SAT counts in whole numbers, and {{}} has figures that no multiple up to {FINEST:,} makes whole"

@@ -16,11 +16,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..dsl.amend import with_rows
-from ..dsl.arrays import Floats, Ints
+from ..dsl.compiled.amend import with_rows
+from ..dsl.compiled.arrays import Floats, Ints
+from ..dsl.compiled.program import Program
+from ..dsl.compiled.verify import ABSOLUTE, false_rows, satisfies
 from ..dsl.errors import UsageError
-from ..dsl.program import Program
-from ..dsl.verify import ABSOLUTE, false_rows, satisfies
 from . import cvxpy_dialects as dialects
 from .base import Outcome, Relaxation, Settings
 from .cvxpy_watch import following

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from ..dsl.arrays import Floats
+from ..dsl.compiled.arrays import Floats
 from .base import Settings, Stop
 
 

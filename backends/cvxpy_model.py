@@ -7,9 +7,9 @@ from typing import Any
 import cvxpy
 import numpy as np
 
+from ..dsl.compiled.problem import Block, Problem
+from ..dsl.compiled.program import Program
 from ..dsl.errors import UsageError
-from ..dsl.problem import Block, Problem
-from ..dsl.program import Program
 from .cvxpy import constraints_on
 
 

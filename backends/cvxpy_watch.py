@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ..dsl.arrays import Floats
+from ..dsl.compiled.arrays import Floats
 from .base import Settings, Watcher
 from .highs_watch import watch
 

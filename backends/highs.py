@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from ..dsl.arrays import Floats, Ints
+from ..dsl.compiled.arrays import Floats, Ints
+from ..dsl.compiled.program import Program
 from ..dsl.errors import UsageError
-from ..dsl.program import Program
 from .base import Outcome, Settings, Stop
 from .highs_watch import watch
 

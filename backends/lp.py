@@ -7,8 +7,8 @@ from typing import TextIO
 
 import numpy as np
 
-from ..dsl.arrays import Floats, Ints
-from ..dsl.problem import Problem
+from ..dsl.compiled.arrays import Floats, Ints
+from ..dsl.compiled.problem import Problem
 from .named import named, numbers
 
 _RELATIONS = {"E": "=", "L": "<=", "G": ">="}

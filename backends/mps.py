@@ -6,7 +6,7 @@ from typing import TextIO
 
 import numpy as np
 
-from ..dsl.problem import Problem
+from ..dsl.compiled.problem import Problem
 from .named import Named, named, numbers
 
 

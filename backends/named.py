@@ -12,8 +12,8 @@ from functools import reduce
 import numpy as np
 from scipy import sparse
 
-from ..dsl.arrays import Bools, Floats, Matrix
-from ..dsl.problem import Block, Problem
+from ..dsl.compiled.arrays import Bools, Floats, Matrix
+from ..dsl.compiled.problem import Block, Problem
 
 _LONGEST_WORD = 40
 _LONGEST_NAME = 200  # Readers stop at 255.

@@ -10,10 +10,10 @@ import numpy as np
 
 import lotsmith
 from lotsmith.strategies.shop import warm
-from lotsmith.strategies.shop.first import first_order
-from lotsmith.strategies.shop.graph import Graph
-from lotsmith.strategies.shop.recognise import read_shop
-from lotsmith.strategies.shop.tabu import Tabu
+from lotsmith.strategies.shop.builders.first import first_order
+from lotsmith.strategies.shop.local_search.graph import Graph
+from lotsmith.strategies.shop.local_search.tabu import Tabu
+from lotsmith.strategies.shop.structure.recognise import read_shop
 
 MOVES = 200_000
 

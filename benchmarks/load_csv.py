@@ -16,9 +16,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from lotsmith.dsl.compiled.index import Index
 from lotsmith.dsl.data.given import Given
-from lotsmith.dsl.index import Index
-from lotsmith.dsl.inputs import Input
+from lotsmith.dsl.ir.inputs import Input
 from lotsmith.tables.load import load_source
 
 SETS = ("Items", "Periods")

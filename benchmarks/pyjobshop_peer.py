@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from lotsmith.strategies.search import Search
+from lotsmith.strategies.engine.search import Search
 
 HAND_IN_SECONDS = 0.1  # Its schedule comes only at the end, and must arrive before the run is closed.
 

@@ -9,15 +9,15 @@ import numpy as np
 
 import lotsmith
 
-from ..dsl.display import counted
+from ..dsl.compiled.problem import Block, Problem, block_at
+from ..dsl.compiled.verify import false_rows
 from ..dsl.errors import printable
-from ..dsl.problem import Block, Problem, block_at
-from ..dsl.verify import false_rows
+from ..dsl.io.display import counted
 from ..models import catalog
-from ..strategies import tighten
-from ..strategies.arguments import spell
-from ..strategies.registry import Registry
-from ..strategies.shop import recognise
+from ..strategies.engine.arguments import spell
+from ..strategies.engine.registry import Registry
+from ..strategies.mip import tighten
+from ..strategies.shop.structure import recognise
 from .common import add_model_arguments, build_problem
 from .listing import print_table
 

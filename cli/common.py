@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 import lotsmith
 
 if TYPE_CHECKING:
-    from lotsmith import Model, Problem
+    from ..api.model import Model
+    from ..api.problem import Problem
 
 
 def add_model_arguments(parser: argparse.ArgumentParser) -> None:

@@ -8,15 +8,15 @@ import sys
 from contextlib import closing, suppress
 from pathlib import Path
 
-from ..dsl.display import counted, figure
 from ..dsl.errors import UsageError, printable
+from ..dsl.io.display import counted, figure
 from ..experiments.experiment import Experiment, Trial, read_experiment
 from ..experiments.papers import protocol, write_tables
 from ..experiments.runner import run_trials
 from ..experiments.scores import score
 from ..experiments.store import Run, Store
 from ..experiments.tables import by_instance, by_method
-from ..reports.console import aligned, write
+from ..reports.terminal.console import aligned, write
 from .common import seconds
 from .listing import print_table
 from .main import INTERRUPTED

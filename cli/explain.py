@@ -14,7 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from ..backends.registry import get_backend
-    from ..strategies.explain import stages
+    from ..explain.diagnose import stages
 
     backend, problem = get_backend(arguments.solver), build_problem(arguments)
     status, shown = "unknown", 0

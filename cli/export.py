@@ -8,7 +8,7 @@ from pathlib import Path
 import lotsmith
 
 from ..dsl.errors import UsageError
-from ..dsl.files import check_writable, writing
+from ..dsl.io.files import check_writable, writing
 from .common import add_model_arguments, build_problem
 
 

@@ -12,8 +12,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..dsl.files import check_writable
-from ..instances import generate, generator
+from ..api.instances import generate, generator
+from ..dsl.io.files import check_writable
 from ..models import catalog
 from ..tables.save import data_text, write_data
 

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterable, Sequence
 
 from ..dsl.errors import printable
-from ..reports.console import aligned, write
+from ..reports.terminal.console import aligned, write
 
 
 def print_table(rows: Iterable[Sequence[object]]) -> None:

@@ -13,7 +13,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from importlib import import_module
 
-from .. import __version__
+from ..api import __version__
 from ..dsl.errors import Error, UsageError, did_you_mean
 
 # Each is the module of that name, imported only when it runs.

@@ -11,9 +11,9 @@ from pathlib import Path
 import lotsmith
 
 from ..dsl.errors import Error, UsageError
-from ..dsl.files import check_writable, writing
+from ..dsl.io.files import check_writable, writing
+from ..dsl.io.text import read_text
 from ..dsl.load import parse_model
-from ..dsl.text import read_text
 from ..models import catalog
 from ..tables.load import load_source
 from ..tables.template import write_template

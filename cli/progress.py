@@ -11,11 +11,11 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, TextIO
 
-from ..dsl.display import figure
 from ..dsl.errors import printable
+from ..dsl.io.display import figure
 
 if TYPE_CHECKING:
-    from ..strategies.run import Progress
+    from ..strategies.runtime.run import Progress
 
 _TICK = 0.1
 _PAUSE = 1.0  # Between plain lines, so that a log stays short.
@@ -84,7 +84,7 @@ class _Display:
             self._print()
 
     def _line(self, seconds: float) -> str:
-        from ..dsl.answer import relative_gap
+        from ..dsl.compiled.answer import relative_gap
 
         value, bound = (self.latest.objective, self.latest.bound) if self.latest else (None, None)
         parts = [f"{seconds:6.1f} s", "no plan yet" if value is None else f"{self.objective} {figure(value)}"]

@@ -10,13 +10,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..dsl.errors import Error, UsageError, together
-from ..strategies.workers.processes import prestart
+from ..strategies.runtime.processes import prestart
 from .common import add_model_arguments, add_solver_arguments, build_problem
 from .main import INTERRUPTED
 from .progress import showing_progress
 
 if TYPE_CHECKING:
-    from ..dsl.answer import Answer
+    from ..dsl.compiled.answer import Answer
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -45,7 +45,7 @@ def run(arguments: argparse.Namespace) -> int:
         prestart("scipy.sparse", "highspy", *["cvxpy"] * on_cvxpy)
     problem = build_problem(arguments)
 
-    from ..outputs import check_output, seconds_to_write
+    from ..api.plans.outputs import check_output, seconds_to_write
 
     inputs = [
         *problem._inputs,
@@ -98,7 +98,7 @@ def _solver_option(text: str) -> tuple[str, object]:
 
 def _save(answer: Answer, outputs: Sequence[str]) -> list[Error]:
     """One output that fails does not cost the others."""
-    from ..outputs import save
+    from ..api.plans.outputs import save
 
     failures = []
     for output in outputs:
@@ -111,11 +111,11 @@ def _save(answer: Answer, outputs: Sequence[str]) -> list[Error]:
 
 def _print(answer: Answer, as_document: bool) -> None:
     if as_document:
-        from ..document import as_json
+        from ..api.plans.document import as_json
 
         sys.stdout.write(as_json(answer))
     else:
-        from ..outputs import views_of
-        from ..reports.terminal import show
+        from ..api.plans.outputs import views_of
+        from ..reports.terminal.answer import show
 
         show(answer, sys.stdout, views_of(answer))

@@ -10,8 +10,8 @@ import lotsmith
 from ..dsl.errors import Error, printable
 from ..dsl.load import load_model
 from ..models import catalog
-from ..strategies.arguments import is_rule, spell
-from ..strategies.registry import GENERIC, Registry
+from ..strategies.engine.arguments import is_rule, spell
+from ..strategies.engine.registry import GENERIC, SHOP, Registry
 from .listing import print_table
 
 
@@ -29,7 +29,7 @@ def run(arguments: argparse.Namespace) -> int:
         models = [load_model(path, catalog.find_model) for path in catalog.shipped().values()]
     sections = {
         "For any model": list(GENERIC),
-        "For tasks on machines": list(registry.shop),
+        "For tasks on machines": list(SHOP),
         "For one family of models": list(registry.shipped),
         "From plug-ins": [*registry.installed, *registry.loaded],
     }

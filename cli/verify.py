@@ -5,9 +5,9 @@ from __future__ import annotations
 import argparse
 import math
 
-from ..dsl.display import counted
+from ..api.plans.read import judge
 from ..dsl.errors import printable
-from ..plans import judge
+from ..dsl.io.display import counted
 from .common import add_model_arguments, build_problem
 
 _SHOWN = 50

@@ -9,8 +9,6 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from . import limits
-from .arrays import Floats, Matrix
-from .bigm import Unbounded, derive
 from .check.order import uses
 from .columnar.columns import add_task, add_variable
 from .columnar.constraints import add_comparison, add_implication, groups_of
@@ -24,13 +22,15 @@ from .columnar.magnitudes import refuse_extremes
 from .columnar.sizes import refuse_oversize, too_large
 from .columnar.store import Store
 from .columnar.tables import parameter_table, run_check, set_index
+from .compiled.arrays import Floats, Matrix
+from .compiled.bigm import Unbounded, derive
+from .compiled.problem import Block, Expression, Problem, Table, block_at
+from .compiled.program import NoOverlaps
 from .data.given import Given
 from .data.source import Source
 from .errors import DataError, Error, printable, together
-from .ir import Check, Constraint, Declaration, Let, Model, Objective, Param, Set, Task, Var
-from .problem import Block, Expression, Problem, Table, block_at
-from .program import NoOverlaps
-from .terms import LINEAR, Aggregate, Compare
+from .ir.model import Check, Constraint, Declaration, Let, Model, Objective, Param, Set, Task, Var
+from .ir.terms import LINEAR, Aggregate, Compare
 
 
 def compile_model(model: Model, sources: Sequence[Source]) -> Problem:

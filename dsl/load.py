@@ -12,13 +12,13 @@ from . import limits
 from .check.declarations import check_declarations
 from .check.inputs import inputs_of
 from .errors import Error, ModelError, UsageError, did_you_mean, together
-from .ir import Declaration, Model, Objective, Strategy
-from .recipe import Recipe
-from .span import Span
+from .io.text import read_text
+from .ir.model import Declaration, Model, Objective, Strategy
+from .ir.recipe import Recipe
+from .ir.span import Span
+from .ir.terms import Ref
 from .syntax.parser import parse_recipe, parse_statements, too_long
 from .syntax.statements import Drop, Header, Replace, Statement
-from .terms import Ref
-from .text import read_text
 
 FindBase: TypeAlias = Callable[[str], Path | None]
 

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any
 from .family import Family, Format
 
 if TYPE_CHECKING:
-    from ..dsl.arrays import Floats
-    from ..dsl.problem import Problem
-    from ..reports.views import View
+    from ..dsl.compiled.arrays import Floats
+    from ..dsl.compiled.problem import Problem
+    from ..reports.content.views import View
 
 _FOLDER = Path(__file__).resolve().parent
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..dsl.answer import Answer
-from ..dsl.files import writing
-from ..dsl.problem import Problem
-from .folder import check_folder, write_folder
-from .views import View
+from ..dsl.compiled.answer import Answer
+from ..dsl.compiled.problem import Problem
+from ..dsl.io.files import writing
+from .content.views import View
+from .spreadsheet.folder import check_folder, write_folder
 
 _PAGES = (".html", ".htm")
 _WORKBOOK = ".xlsx"
@@ -24,12 +24,12 @@ def check(problem: Problem, path: Path) -> None:
 def save(answer: Answer, path: Path, views: Sequence[View] = ()) -> None:
     suffix = path.suffix.lower()
     if suffix in _PAGES:
-        from .page import document
+        from .html.page import document
 
         with writing(path) as draft:
             draft.write_text(document(answer, views), encoding="utf-8")
     elif suffix == _WORKBOOK:
-        from .workbook import write_workbook
+        from .spreadsheet.workbook import write_workbook
 
         with writing(path) as draft:
             write_workbook(answer, views, draft)

@@ -11,12 +11,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..backends.base import Outcome
-from ..dsl.amend import with_cost_limit
-from ..dsl.arrays import Floats
-from ..dsl.program import Program
-from .hints import follow
-from .plan import NOISE, Plan
-from .search import Search
+from ..dsl.compiled.amend import with_cost_limit
+from ..dsl.compiled.arrays import Floats
+from ..dsl.compiled.program import Program
+from .engine.hints import follow
+from .engine.plan import NOISE, Plan
+from .engine.search import Search
 
 
 def direct(search: Search, *, tighten: bool = False) -> None:
@@ -37,7 +37,7 @@ def whole_model(search: Search, tighten: bool) -> tuple[Program, Callable[[Float
     has_tasks = program.no_overlaps is not None
     if search.backend.native_tasks if has_tasks else not tighten:
         return program, lambda x: x
-    from .formulation import formulate
+    from .mip.formulation import formulate
 
     formulation = formulate(search, tighten)
     return formulation.program, formulation.lift
@@ -109,7 +109,7 @@ def _no_dearer_than(plan: Plan | None, program: Program) -> Program:
     """The bounds that a plan's cost implies, from which the solver's presolve cuts big-Ms down."""
     if plan is None:
         return program
-    from ..dsl.bounds import propagate
+    from ..dsl.compiled.bounds import propagate
 
     most = plan.cost - program.constant + NOISE * max(1.0, abs(plan.cost))
     lower, upper = propagate(with_cost_limit(program, most))

@@ -10,12 +10,12 @@ from typing import Literal
 
 import numpy as np
 
-from ..dsl.arrays import Bools, Floats
-from .formulation import Formulation, formulate
-from .partition import Coordinates, Over, chosen, coordinates, integer_sets, partitions, time_axis
-from .parts import reoptimize
-from .search import Search
-from .windows import check_sizes
+from ..dsl.compiled.arrays import Bools, Floats
+from .engine.search import Search
+from .mip.formulation import Formulation, formulate
+from .mip.partition import Coordinates, Over, chosen, coordinates, integer_sets, partitions, time_axis
+from .mip.reoptimize import reoptimize
+from .mip.windows import check_sizes
 
 FIRST_PART = 60  # Integers, where no window is given.
 FIRST_SECONDS = 1.0

@@ -10,14 +10,14 @@ from dataclasses import replace
 import numpy as np
 
 from ..backends.base import Outcome
-from ..dsl.arrays import Ints
-from .formulation import Formulation, formulate, guided
-from .nearby import Nearby
-from .partition import Over, chosen, integer_sets, partitions
-from .resolver import Resolver
-from .search import Search
-from .stages import number_stages
-from .windows import Window, check_sizes, march
+from ..dsl.compiled.arrays import Ints
+from .engine.search import Search
+from .mip.formulation import Formulation, formulate, guided
+from .mip.lookahead import Nearby
+from .mip.partition import Over, chosen, integer_sets, partitions
+from .mip.resolver import Resolver
+from .mip.stages import number_stages
+from .mip.windows import Window, check_sizes, march
 
 FEW = 4  # A window with no more integers than this is branched on a warm relaxation, with no new solver.
 

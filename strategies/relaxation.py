@@ -8,7 +8,7 @@ import numpy as np
 
 from ..dsl.errors import UsageError
 from .direct import whole_model
-from .search import Search
+from .engine.search import Search
 
 
 def relaxation(search: Search, *, tighten: bool = False) -> None:

@@ -10,15 +10,15 @@ from typing import Literal
 import numpy as np
 
 from ..backends.base import Outcome
-from ..dsl.arrays import Bools, Floats, Ints
+from ..dsl.compiled.arrays import Bools, Floats, Ints
+from ..dsl.compiled.program import Program
 from ..dsl.errors import UsageError
-from ..dsl.program import Program
-from .formulation import Formulation, formulate
-from .partition import chosen, time_axis
-from .search import Search
-from .stages import number_stages
-from .subproblem import without
-from .windows import Window, check_sizes, march
+from .engine.search import Search
+from .mip.formulation import Formulation, formulate
+from .mip.partition import chosen, time_axis
+from .mip.stages import number_stages
+from .mip.subproblem import without
+from .mip.windows import Window, check_sizes, march
 
 
 def rolling_horizon(

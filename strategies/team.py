@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from functools import partial
 
 from ..dsl.errors import Error, UsageError
-from .memory import Destruction, Member, Memory, Selection
-from .plan import Plan, improves
-from .plugins import describe
-from .registry import Stage, Strategy
-from .search import Search
+from .engine.memory import Destruction, Member, Memory, Selection
+from .engine.plan import Plan, improves
+from .engine.plugins import describe
+from .engine.registry import Stage, Strategy
+from .engine.search import Search
 
 TURNS = 4  # Of each agent that would run for ever, over the team's time.
 SHORTEST_TURN, LONGEST_TURN = 0.5, 30.0

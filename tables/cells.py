@@ -7,11 +7,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ..dsl.compiled.index import Label
 from ..dsl.data.dates import possible_orders, readings
 from ..dsl.data.labels import Unfit, are_tidy, as_label, describe, from_text
 from ..dsl.data.source import Column
 from ..dsl.errors import DataError
-from ..dsl.index import Label
 from .grid import Cell, Fault, Merged
 from .names import is_error
 from .spans import distinct

@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..dsl.arrays import Bools, Ints
+from ..dsl.compiled.arrays import Bools, Ints
 from ..dsl.errors import DataError
-from ..dsl.text import read_text
+from ..dsl.io.text import read_text
 from .grid import MAX_CELLS, Grid, check_size
 from .names import Names
 from .spans import PADDING, Spans

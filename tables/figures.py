@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ..dsl.arrays import Floats, Ints
+from ..dsl.compiled.arrays import Floats, Ints
 from ..dsl.data.labels import Unfit, describe
 from ..dsl.data.numbers import as_number
 from ..dsl.data.source import Column

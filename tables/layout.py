@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from ..dsl.data.dates import moment
 from ..dsl.data.labels import describe
 from ..dsl.errors import DataError, did_you_mean
-from ..dsl.inputs import Input
+from ..dsl.ir.inputs import Input
 from .grid import Grid, text_of
 from .names import Key, Names, fold, is_note
 

@@ -11,8 +11,8 @@ from pathlib import Path
 from ..dsl.data.labels import describe
 from ..dsl.data.source import Source
 from ..dsl.errors import DataError, UsageError
-from ..dsl.inputs import Input
-from ..dsl.text import read_text
+from ..dsl.io.text import read_text
+from ..dsl.ir.inputs import Input
 from .documents import as_data, parse_document
 from .options import TableOptions
 from .yaml_text import locate, parse_yaml

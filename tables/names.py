@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..dsl.inputs import Input
+from ..dsl.ir.inputs import Input
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,11 @@ from functools import partial
 
 import numpy as np
 
-from ..dsl.arrays import Floats, Ints
+from ..dsl.compiled.arrays import Floats, Ints
 from ..dsl.data.dates import time_orders
 from ..dsl.data.source import Column, Records
 from ..dsl.errors import DataError
-from ..dsl.inputs import Input
+from ..dsl.ir.inputs import Input
 from .cells import Labels, settle_dates
 from .figures import Decimal, Figures
 from .grid import Cell, Grid

@@ -11,7 +11,7 @@ import numpy as np
 import yaml
 
 from ..dsl.errors import UsageError
-from ..dsl.files import writing
+from ..dsl.io.files import writing
 
 
 def write_data(path: str | Path, values: Mapping[str, object]) -> None:

@@ -9,7 +9,7 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from ..dsl.arrays import Bools, Floats, Ints
+from ..dsl.compiled.arrays import Bools, Floats, Ints
 from ..dsl.data.source import Column
 
 PADDING = 128  # Zeros after the last cell, and the longest cell that is handled without a loop.

@@ -9,12 +9,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ..dsl.compiled.index import Axis, Index, Label
 from ..dsl.data.entry import opened
 from ..dsl.data.given import Given
 from ..dsl.data.source import Source
-from ..dsl.files import writing
-from ..dsl.index import Axis, Index, Label
-from ..dsl.inputs import Input
+from ..dsl.io.files import writing
+from ..dsl.ir.inputs import Input
 from .names import Names, is_note
 
 _WIDEST = 400

@@ -8,9 +8,9 @@ from typing import TypeVar
 
 from .. import limits
 from ..errors import Error
-from ..ir import Bound, Check, Constraint, Declaration, Let, Objective, Param, Quantity, Set, Task, Var
-from ..span import Span
-from ..terms import CONDITION, UNKNOWN, Aggregate, Apply, Compare, Expr, In, Range, Ref, names_in
+from ..ir.model import Bound, Check, Constraint, Declaration, Let, Objective, Param, Quantity, Set, Task, Var
+from ..ir.span import Span
+from ..ir.terms import CONDITION, UNKNOWN, Aggregate, Apply, Compare, Expr, In, Range, Ref, names_in
 from .expressions import DATA, VALUE, check_domain, check_set, expect, expect_member
 from .order import in_order
 from .scope import Scope

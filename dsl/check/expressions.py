@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from .. import limits
-from ..ir import Let, Param, Set, Task
-from ..terms import (
+from ..ir.model import Let, Param, Set, Task
+from ..ir.terms import (
     CONDITION,
     LABEL,
     LINEAR,

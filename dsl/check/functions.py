@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ..errors import did_you_mean
-from ..terms import Aggregate, Apply, Expr
+from ..ir.terms import Aggregate, Apply, Expr
 from .scope import Scope
 
 ARITY: dict[str, int | None] = {

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from ..inputs import Input
-from ..ir import Declaration, Param, Set
-from ..terms import Range, Ref, SetExpr
+from ..ir.inputs import Input
+from ..ir.model import Declaration, Param, Set
+from ..ir.terms import Range, Ref, SetExpr
 
 
 def inputs_of(declarations: Mapping[str, Declaration]) -> tuple[Input, ...]:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 
 from ..errors import Error
-from ..ir import Check, Constraint, Declaration, Objective
-from ..terms import Aggregate, Ref, walk
+from ..ir.model import Check, Constraint, Declaration, Objective
+from ..ir.terms import Aggregate, Ref, walk
 
 
 def is_usable(declared: Declaration) -> bool:

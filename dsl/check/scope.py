@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, replace
 
 from .. import limits
 from ..errors import Error, did_you_mean
-from ..ir import Declaration, Set
-from ..span import Span
-from ..terms import Binding, Ref, Type
+from ..ir.model import Declaration, Set
+from ..ir.span import Span
+from ..ir.terms import Binding, Ref, Type
 from .order import is_usable
 
 _HABITS = {

@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import limits
 from ..errors import DataError
-from ..terms import Aggregate, Expr, names_in
+from ..ir.terms import Aggregate, Expr, names_in
 from . import arithmetic
 from .expand import expand
 from .frame import Frame, TooMany, Values

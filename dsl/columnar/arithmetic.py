@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..errors import DataError
-from ..terms import Apply, Expr
+from ..ir.terms import Apply, Expr
 from .frame import Frame, Values
 
 COMPARE = {

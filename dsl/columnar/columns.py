@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from .. import limits
+from ..compiled.problem import Tasks
 from ..errors import DataError
-from ..ir import Task, Var
-from ..problem import Tasks
-from ..terms import Expr
+from ..ir.model import Task, Var
+from ..ir.terms import Expr
 from .domains import extent_of
 from .frame import Frame, Values
 from .linear import ONE, ZERO

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Bools, Ints
-from ..index import Index
-from ..ir import Constraint
-from ..program import NoOverlaps
-from ..terms import Aggregate, Apply, Compare, Ref, links
+from ..compiled.arrays import Bools, Ints
+from ..compiled.index import Index
+from ..compiled.program import NoOverlaps
+from ..ir.model import Constraint
+from ..ir.terms import Aggregate, Apply, Compare, Ref, links
 from .arithmetic import defined
 from .columns import as_limit
 from .draft import Implied, Rows

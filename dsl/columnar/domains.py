@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import limits
-from ..index import Axis, Index
-from ..ir import Set
-from ..terms import Domain, Expr, Ref
+from ..compiled.index import Axis, Index
+from ..ir.model import Set
+from ..ir.terms import Domain, Expr, Ref
 from .evaluate import Evaluator
 from .expand import Factor, expand, factors_of, in_written_order, members
 from .frame import Frame, TooMany, Values, span_of

@@ -9,12 +9,12 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from .. import limits
-from ..arrays import Floats, Ints, Matrix
-from ..index import Index
-from ..ir import Declaration
-from ..problem import Block, Maxima, block_at
-from ..program import Program
-from ..span import Span
+from ..compiled.arrays import Floats, Ints, Matrix
+from ..compiled.index import Index
+from ..compiled.problem import Block, Maxima, block_at
+from ..compiled.program import Program
+from ..ir.model import Declaration
+from ..ir.span import Span
 from .frame import TooMany, Values
 
 

@@ -6,11 +6,11 @@ from functools import reduce
 
 import numpy as np
 
-from ..arrays import Bools
+from ..compiled.arrays import Bools
+from ..compiled.index import Axis
 from ..errors import DataError
-from ..index import Axis
-from ..ir import Quantity
-from ..terms import (
+from ..ir.model import Quantity
+from ..ir.terms import (
     Add,
     Aggregate,
     Apply,

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from .. import limits
+from ..compiled.index import Axis
 from ..errors import Error
-from ..index import Axis
-from ..terms import Apply, Binding, Compare, Domain, Expr, Range, Ref, links, names_in
+from ..ir.terms import Apply, Binding, Compare, Domain, Expr, Range, Ref, links, names_in
 from .frame import Frame, TooMany, holding, place_in, runs
 from .joins import Matches, Sides, match
 

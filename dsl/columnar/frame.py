@@ -8,9 +8,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Bools, Ints
+from ..compiled.arrays import Bools, Ints
+from ..compiled.index import Axis, Index
 from ..errors import printable
-from ..index import Axis, Index
 
 Values: TypeAlias = NDArray[Any]  # One for each tuple of a frame, or with no dimension: one for them all.
 Lift: TypeAlias = Callable[[Values], Values]

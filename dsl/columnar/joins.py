@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from .. import limits
-from ..arrays import Ints
+from ..compiled.arrays import Ints
 from ..errors import Error
-from ..terms import Compare, Expr, In, Ref, names_in
+from ..ir.terms import Compare, Expr, In, Ref, names_in
 from .frame import Frame, TooMany, Values, holding, place_in, runs
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arrays import Ints, Matrix
+from ..compiled.arrays import Ints, Matrix
 from .frame import Values, runs
 
 WIDTH = 2**31 - 1  # Columns of a matrix that is made before their number is known.

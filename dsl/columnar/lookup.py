@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools
+from ..compiled.arrays import Bools
+from ..compiled.index import Axis, Index
 from ..data import labels
 from ..errors import DataError, Error, did_you_mean, printable
-from ..index import Axis, Index
-from ..ir import Declaration, Quantity, Var
-from ..terms import Expr, Ref
+from ..ir.model import Declaration, Quantity, Var
+from ..ir.terms import Expr, Ref
 from .arithmetic import settled
 from .frame import Frame, Values, holding, shown
 from .positions import by_codes, by_indices

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ..compiled.problem import Block, Expression, Maxima, Tasks
 from ..errors import DataError
-from ..ir import Declaration, Var
-from ..problem import Block, Expression, Maxima, Tasks
-from ..terms import Add, Aggregate, Apply, Expr, If, Multiply, Ref
+from ..ir.model import Declaration, Var
+from ..ir.terms import Add, Aggregate, Apply, Expr, If, Multiply, Ref
 from .aggregates import refuse_empty
 from .arithmetic import defined
 from .draft import Draft, Rows

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from .. import limits
-from ..bands import bands_of
+from ..compiled.bands import bands_of
+from ..compiled.problem import Problem, block_at
 from ..errors import DataError, printable
-from ..ir import Model
-from ..problem import Problem, block_at
+from ..ir.model import Model
 
 
 def refuse_extremes(problem: Problem, model: Model) -> None:

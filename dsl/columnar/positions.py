@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Ints
-from ..index import Index
-from ..terms import Ref
+from ..compiled.arrays import Ints
+from ..compiled.index import Index
+from ..ir.terms import Ref
 from .frame import Frame, place_in
 from .store import Store
 

@@ -10,8 +10,8 @@ from collections import Counter
 
 from .. import limits
 from ..errors import Error
-from ..ir import Constraint, Declaration, Let, Objective, Param, Task, Var
-from ..terms import Aggregate, Constant, Domain, Expr, If, Range, Ref, children
+from ..ir.model import Constraint, Declaration, Let, Objective, Param, Task, Var
+from ..ir.terms import Aggregate, Constant, Domain, Expr, If, Range, Ref, children
 from .frame import TooMany
 from .store import Store
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from ..index import Axis, Index
-from ..ir import Model
-from ..problem import Table
+from ..compiled.index import Axis, Index
+from ..compiled.problem import Table
+from ..ir.model import Model
 
 
 @dataclass

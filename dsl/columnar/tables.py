@@ -7,13 +7,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from .. import limits
+from ..compiled.index import Axis, Index
+from ..compiled.problem import Block, Table
 from ..data.given import Given
 from ..errors import DataError, Error, printable
-from ..index import Axis, Index
-from ..ir import Check, Param, Set
-from ..problem import Block, Table
-from ..span import Span
-from ..terms import Compare, Expr
+from ..ir.model import Check, Param, Set
+from ..ir.span import Span
+from ..ir.terms import Compare, Expr
 from .arithmetic import COMPARE, settled
 from .domains import Extent, computed_set, extent_of
 from .evaluate import Evaluator

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Bools, Floats, Ints
+from ..compiled.arrays import Bools, Floats, Ints
+from ..compiled.index import Axis, Index
 from ..errors import DataError
-from ..index import Axis, Index
 from .entry import Entry, opened
 from .labels import Unfit, find, in_case_of, not_in
 from .nested import Level, leaves

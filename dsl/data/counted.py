@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from ..index import Label
+from ..compiled.index import Label
 
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _WEEKDAYS = {day[:length]: count for count, day in enumerate(_DAYS, 1) for length in (3, 4, 5, 9)}

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from functools import cache
 from typing import TypeAlias
 
-from ..index import Label
+from ..compiled.index import Label
 
 Moment: TypeAlias = tuple[str, tuple[float, ...]]  # A kind, and a key that sorts moments of that kind.
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import DataError
-from ..inputs import Input
+from ..ir.inputs import Input
 from .frames import is_pandas
 from .labels import Unfit
 from .source import Records, Source, Trail

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
+from ..compiled.arrays import Floats
 from ..errors import DataError
-from ..inputs import Input
+from ..ir.inputs import Input
 from .labels import Unfit
 from .numbers import as_numbers
 from .source import Column, Records

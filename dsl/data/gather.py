@@ -8,10 +8,10 @@ from itertools import chain
 
 import numpy as np
 
-from ..arrays import Ints
+from ..compiled.arrays import Ints
+from ..compiled.index import Axis, Index, Label
 from ..errors import DataError
-from ..index import Axis, Index, Label
-from ..inputs import Input
+from ..ir.inputs import Input
 from .counted import in_counted_order
 from .dates import moment, time_orders
 from .entry import Entry

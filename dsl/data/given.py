@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Bools
+from ..compiled.arrays import Bools
+from ..compiled.index import Axis, Index
 from ..errors import DataError, did_you_mean
-from ..index import Axis, Index
-from ..inputs import Input
+from ..ir.inputs import Input
 from .align import align, place_of
 from .entry import Entry
 from .frames import from_pandas, is_pandas

@@ -13,9 +13,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Ints
+from ..compiled.arrays import Ints
+from ..compiled.index import Axis, Label
 from ..errors import did_you_mean, printable
-from ..index import Axis, Label
 from .dates import moment, possible_orders, readings
 
 _NUMBER = re.compile(r"0|-?[1-9][0-9]{0,14}|(-?(?:0|[1-9][0-9]*)\.[0-9]*[1-9])")

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Ints
-from ..index import Axis
-from ..inputs import Input
+from ..compiled.arrays import Ints
+from ..compiled.index import Axis
+from ..ir.inputs import Input
 from .align import key_codes
 from .entry import Entry, depth, opened
 from .labels import find, not_in

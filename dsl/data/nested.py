@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Bools, Ints
+from ..compiled.arrays import Bools, Ints
+from ..compiled.index import Axis, Index
 from ..errors import DataError
-from ..index import Axis, Index
 from .entry import Entry, depth, opened
 from .labels import Unfit, describe, find, not_in
 from .source import Trail

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Ints
+from ..compiled.arrays import Ints
+from ..compiled.index import Axis, Index, Label
 from ..errors import DataError
-from ..index import Axis, Index, Label
 from .align import key_codes, key_text, repeats
 from .entry import Entry, opened
 from .labels import Unfit, as_label, describe, identity

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from ..compiled.arrays import Bools, Floats, Ints
 
 Trail: TypeAlias = tuple[object, ...]  # A name, then the map keys and list positions that lead to a value.
 

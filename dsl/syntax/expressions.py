@@ -10,8 +10,8 @@ from typing import Any, TypeAlias
 
 from lark import Token
 
-from ..span import Span
-from ..terms import (
+from ..ir.span import Span
+from ..ir.terms import (
     Add,
     Aggregate,
     Apply,

@@ -8,7 +8,7 @@ from typing import Any
 from lark import Lark, Token, UnexpectedInput, UnexpectedToken
 
 from ..errors import Error, printable
-from ..span import Span
+from ..ir.span import Span
 from . import hints
 from .hints import CLOSERS, OPENERS
 

@@ -13,7 +13,7 @@ from lark import Lark, UnexpectedInput
 from ...grammar.tables import load_parser
 from .. import limits
 from ..errors import Error, ModelError, together
-from ..recipe import Recipe
+from ..ir.recipe import Recipe
 from .expressions import Parts
 from .hints import OPENERS
 from .messages import explain

@@ -9,10 +9,10 @@ from lark import Token
 
 from .. import limits
 from ..errors import Error
-from ..ir import Bound, Check, Constraint, Declaration, Let, Objective, Param, Set, Strategy, Task, Var
-from ..recipe import Call, Recipe, Then
-from ..span import Span
-from ..terms import Domain, Range, Ref, children
+from ..ir.model import Bound, Check, Constraint, Declaration, Let, Objective, Param, Set, Strategy, Task, Var
+from ..ir.recipe import Call, Recipe, Then
+from ..ir.span import Span
+from ..ir.terms import Domain, Range, Ref, children
 from .expressions import ExpressionBuilder, Parts, as_members, as_set, name_of, unquoted
 
 

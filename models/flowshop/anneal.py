@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from ...strategies.search import Search
+from ...strategies.engine.search import Search
 from .builder import build
 from .fit import fitting_layout
 from .layout import Layout
@@ -35,7 +35,7 @@ def begin(search: Search, layout: Layout) -> Schedule:
 
 def anneal(search: Search, layout: Layout, start: Schedule, patience: float = math.inf) -> None:
     """Until the search ends, or `patience` rounds in a row bring nothing."""
-    from ...strategies.kernels import ready
+    from ...strategies.compiled.kernels import ready
     from .cooling import Annealer, warm_up
 
     if not ready(search, warm_up):

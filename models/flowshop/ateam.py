@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...dsl.arrays import Floats, Ints
-from ...strategies.kernels import ready
-from ...strategies.search import Search
+from ...dsl.compiled.arrays import Floats, Ints
+from ...strategies.compiled.kernels import ready
+from ...strategies.engine.search import Search
 from ...strategies.team import team
 from .fit import fitting_layout
 from .improvers import IMPROVERS, NONE, improve

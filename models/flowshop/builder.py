@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...dsl.arrays import Floats, Ints
+from ...dsl.compiled.arrays import Floats, Ints
 from .line import EMPTY, Line, Schedule, finish_times, whole_lots
 
 HALVINGS = 12

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from ...strategies.search import Search
+from ...strategies.engine.search import Search
 from .anneal import anneal, begin
 from .fit import fitting_layout
 from .layout import Misfit

@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from ...dsl.compile import compile_model
+from ...dsl.compiled.problem import Problem
+from ...dsl.compiled.program import Program
 from ...dsl.data.source import Source
 from ...dsl.errors import Error
 from ...dsl.load import parse_model
-from ...dsl.problem import Problem
-from ...dsl.program import Program
 from .layout import Layout, find_layout, misfit
 
 COLUMNS = ("lower", "upper", "integer")

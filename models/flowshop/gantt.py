@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...dsl.arrays import Floats
-from ...dsl.display import figure
-from ...dsl.problem import Problem
-from ...reports.views import Bar, Timeline, View
+from ...dsl.compiled.arrays import Floats
+from ...dsl.compiled.problem import Problem
+from ...dsl.io.display import figure
+from ...reports.content.views import Bar, Timeline, View
 from .layout import Misfit, find_layout
 from .line import items_before
 

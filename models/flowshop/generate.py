@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ...dsl.arrays import Floats
+from ...dsl.compiled.arrays import Floats
 from ...dsl.errors import UsageError
 from .builder import build
 from .line import make_line, overtime

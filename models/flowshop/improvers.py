@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...dsl.arrays import Floats, Ints
-from ...strategies.kernels import inner_kernel, lean_kernel
+from ...dsl.compiled.arrays import Floats, Ints
+from ...strategies.compiled.kernels import inner_kernel, lean_kernel
 from .line import EMPTY, Line, any_int
 from .moves import uniform
 from .solution import DUST, any_lot, evaluate, lots_in, shift, slot_of, transfer

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...dsl.arrays import Floats, Ints
+from ...dsl.compiled.arrays import Floats, Ints
+from ...dsl.compiled.index import Index
+from ...dsl.compiled.problem import Problem
 from ...dsl.errors import UsageError
-from ...dsl.index import Index
-from ...dsl.problem import Problem
 from .line import Line, Schedule, items_before, make_line, output, timetable
 
 PARAMETERS = {

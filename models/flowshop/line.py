@@ -7,7 +7,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from ...dsl.arrays import Floats, Ints
+from ...dsl.compiled.arrays import Floats, Ints
 
 EMPTY = -1
 

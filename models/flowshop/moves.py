@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ...dsl.arrays import Ints
-from ...strategies.kernels import inner_kernel
+from ...dsl.compiled.arrays import Ints
+from ...strategies.compiled.kernels import inner_kernel
 from .sizing import NEXT_PERIOD
 
 REMOVE, INSERT, REPLACE, SWAP, RELABEL, REVERSE, SHIFT_BLOCK, SHIFT = range(8)

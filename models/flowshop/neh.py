@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...dsl.arrays import Floats, Ints
-from ...strategies.search import Search
+from ...dsl.compiled.arrays import Floats, Ints
+from ...strategies.engine.search import Search
 from .builder import insertions
 from .layout import Layout, find_layout
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...dsl.arrays import Floats
-from ...dsl.verify import satisfies
+from ...dsl.compiled.arrays import Floats
+from ...dsl.compiled.verify import satisfies
 from ...strategies.direct import close_leaks, conclude
-from ...strategies.search import Search
+from ...strategies.engine.search import Search
 from .fit import compile_flowshop
 from .layout import Layout
 

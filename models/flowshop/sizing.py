@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...dsl.arrays import Floats, Ints
-from ...strategies.kernels import inner_kernel, lean_kernel
+from ...dsl.compiled.arrays import Floats, Ints
+from ...strategies.compiled.kernels import inner_kernel, lean_kernel
 from .line import Line, any_int
 
 NEXT_PERIOD = -1  # A sequence lists the items changed to, with this mark between periods.

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ...dsl.arrays import Floats, Ints
-from ...strategies.kernels import inner_kernel
+from ...dsl.compiled.arrays import Floats, Ints
+from ...strategies.compiled.kernels import inner_kernel
 from .line import EMPTY, Line, any_int
 from .moves import uniform
 

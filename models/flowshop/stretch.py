@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...dsl.arrays import Ints
+from ...dsl.compiled.arrays import Ints
 from .line import Line, Schedule, items_before, output, packed
 from .sizing import EARLIER, ITEM, NEXT_PERIOD, OWN, PERIOD, Ends, Table, list_lots, size_lots
 

@@ -7,8 +7,8 @@ import math
 import numpy as np
 
 from ...dsl.errors import Error
-from ...strategies.hints import follow
-from ...strategies.search import Search
+from ...strategies.engine.hints import follow
+from ...strategies.engine.search import Search
 from .anneal import pace
 from .builder import build
 from .fit import compile_flowshop
@@ -40,7 +40,7 @@ def suggest_sequences(search: Search) -> None:
 
 
 def _cool(search: Search, layout: Layout, found: list[Schedule]) -> None:
-    from ...strategies.kernels import ready
+    from ...strategies.compiled.kernels import ready
     from .cooling import Annealer, warm_up
 
     if not ready(search, warm_up):

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...dsl.arrays import Floats, Ints
-from ...strategies.kernels import lean_kernel
+from ...dsl.compiled.arrays import Floats, Ints
+from ...strategies.compiled.kernels import lean_kernel
 from .line import Line, any_int
 from .moves import INSERT, REMOVE, SHIFT, SWAP, move, uniform
 from .sizing import NEXT_PERIOD, Ends, Table, list_lots, size_lots

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...strategies.search import Search
+from ...strategies.engine.search import Search
 from .arrays import Misfit
 from .fit import difference
 from .plant import Plant, read_plant
@@ -35,7 +35,7 @@ def anneal_campaigns(search: Search) -> None:
 
 
 def _cool(search: Search, plant: Plant) -> None:
-    from ...strategies.kernels import ready
+    from ...strategies.compiled.kernels import ready
     from .columns import columns
     from .cooling import Cooling, warm_up
     from .master import stopped

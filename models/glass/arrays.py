@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...dsl.arrays import Floats
-from ...dsl.index import Index
-from ...dsl.problem import Problem
+from ...dsl.compiled.arrays import Floats
+from ...dsl.compiled.index import Index
+from ...dsl.compiled.problem import Problem
 
 PRODUCTS, COLOURS, FURNACES, MACHINES, MONTHS = "Products", "Colours", "Furnaces", "Machines", "Months"
 CHANGES = (COLOURS, COLOURS, FURNACES)

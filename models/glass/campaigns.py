@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...dsl.arrays import Bools, Floats, Ints
-from ...strategies.kernels import inlined, lean_kernel
+from ...dsl.compiled.arrays import Bools, Floats, Ints
+from ...strategies.compiled.kernels import inlined, lean_kernel
 from .cavities import below
 
 OFF = -1

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...dsl.arrays import Bools, Floats, Ints
-from ...strategies.kernels import inlined, lean_kernel
+from ...dsl.compiled.arrays import Bools, Floats, Ints
+from ...strategies.compiled.kernels import inlined, lean_kernel
 
 TOLERANCE = 1e-7  # Tonnes.
 

@@ -7,8 +7,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ...dsl.arrays import Floats, Ints
-from ...dsl.problem import Problem
+from ...dsl.compiled.arrays import Floats, Ints
+from ...dsl.compiled.problem import Problem
 from .arrays import CHANGES, COLOURS, FURNACES, MONTHS, PRODUCTS, RUNS, Misfit
 from .master import Campaigns
 from .plant import Plant

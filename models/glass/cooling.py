@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from ...strategies.search import Search
+from ...strategies.engine.search import Search
 from .columns import columns
 from .filling import Filler
 from .master import Master, stopped

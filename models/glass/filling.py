@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...dsl.arrays import Floats, Ints
+from ...dsl.compiled.arrays import Floats, Ints
 from .cavities import TOLERANCE, Line, Runs, product_cost, relieve
 from .plant import Plant
 from .pricing import Price

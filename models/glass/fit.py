@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from ...dsl.compile import compile_model
+from ...dsl.compiled.problem import Problem
 from ...dsl.data.source import Source
 from ...dsl.errors import Error
 from ...dsl.load import parse_model
-from ...dsl.problem import Problem
 from .arrays import Misfit, given
 from .plant import LABELS, PARAMETERS
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...dsl.arrays import Floats, Ints
+from ...dsl.compiled.arrays import Floats, Ints
 from .campaigns import OFF, Cuts, Rules, Walk, anneal
 from .plant import Plant
 from .pricing import Price

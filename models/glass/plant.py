@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ...dsl.arrays import Bools, Floats, Ints
-from ...dsl.problem import Problem
+from ...dsl.compiled.arrays import Bools, Floats, Ints
+from ...dsl.compiled.problem import Problem
 from .arrays import CHANGES, FURNACES, MACHINES, MONTHS, PRODUCTS, Misfit, given
 
 PARAMETERS = {

@@ -7,8 +7,8 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
-from ...dsl.arrays import Ints
-from ...strategies.search import Search
+from ...dsl.compiled.arrays import Ints
+from ...strategies.engine.search import Search
 from .filling import Filler, Filling
 from .master import Campaigns, Master
 from .plant import Plant

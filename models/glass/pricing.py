@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ...dsl.arrays import Floats, Ints
-from ...dsl.program import Program
-from ...strategies.search import Search
+from ...dsl.compiled.arrays import Floats, Ints
+from ...dsl.compiled.program import Program
+from ...strategies.engine.search import Search
 from .arrays import Misfit
 from .plant import Plant
 

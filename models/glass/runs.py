@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from ...dsl.arrays import Floats
-from ...strategies.kernels import inlined, lean_kernel
+from ...dsl.compiled.arrays import Floats
+from ...strategies.compiled.kernels import inlined, lean_kernel
 from .cavities import Line, Runs, below, cover, product_cost, relieve, set_run, trim, undo
 
 

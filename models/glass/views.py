@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...dsl.arrays import Floats, Ints
-from ...dsl.problem import Problem
-from ...reports.views import Bar, Timeline, View
+from ...dsl.compiled.arrays import Floats, Ints
+from ...dsl.compiled.problem import Problem
+from ...reports.content.views import Bar, Timeline, View
 from .arrays import CHANGES, COLOURS, FURNACES, MACHINES, MONTHS, PRODUCTS, RUNS, Misfit, given, planned
 
 

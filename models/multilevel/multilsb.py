@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...dsl.arrays import Floats
+from ...dsl.compiled.arrays import Floats
 from ...dsl.errors import DataError
 
 _HEADING = re.compile(r"\s*<\s*(\w+)[^>]*>(.*)")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 
-from ...strategies.search import Search
+from ...strategies.engine.search import Search
 from .links import choice_of
 from .plant import Misfit, Plant, read_plant
 
@@ -32,7 +32,7 @@ def anneal_lots(search: Search) -> None:
 
 def _rounds(search: Search, plant: Plant) -> None:
     """Cool afresh, more slowly each time, until that makes no difference or the time is gone."""
-    from ...strategies.kernels import ready
+    from ...strategies.compiled.kernels import ready
     from .cooling import Cooling, warm_up
 
     if not ready(search, warm_up):

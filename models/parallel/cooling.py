@@ -11,10 +11,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...dsl.arrays import Bools, Floats, Ints
-from ...dsl.verify import is_feasible
-from ...strategies.plan import improves
-from ...strategies.search import Search
+from ...dsl.compiled.arrays import Bools, Floats, Ints
+from ...dsl.compiled.verify import is_feasible
+from ...strategies.engine.plan import improves
+from ...strategies.engine.search import Search
 from . import flow
 from .links import choice_of
 from .moves import Routes, sweep

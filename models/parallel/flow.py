@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...dsl.arrays import Floats, Ints
-from ...strategies.kernels import inlined, lean_kernel
+from ...dsl.compiled.arrays import Floats, Ints
+from ...strategies.compiled.kernels import inlined, lean_kernel
 from .plant import Plant
 
 VALUE = 0  # In `state`: the cost of the setups and the flow, less the imbalances priced at their potentials.

@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ...dsl.errors import UsageError
-from ...dsl.text import read_text
+from ...dsl.io.text import read_text
 from ..clsp import trigeiro
 
 MOST_ITEMS = 2000  # Each figure of an item is written out for every machine.

@@ -6,8 +6,8 @@ from typing import Protocol
 
 import numpy as np
 
-from ...dsl.arrays import Bools, Floats, Ints
-from ...dsl.problem import Problem
+from ...dsl.compiled.arrays import Bools, Floats, Ints
+from ...dsl.compiled.problem import Problem
 from .plant import Misfit, Plant, columns, figures
 
 

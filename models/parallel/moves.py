@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...dsl.arrays import Floats, Ints
-from ...strategies.kernels import inlined, lean_kernel
+from ...dsl.compiled.arrays import Floats, Ints
+from ...strategies.compiled.kernels import inlined, lean_kernel
 from .flow import OPEN, TOGGLED, VALUE, Network, keep, mend, toggle, undo
 
 LONGEST = 12  # Lots displaced by one move.

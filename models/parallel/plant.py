@@ -8,9 +8,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
-from ...dsl.arrays import Floats, Ints
-from ...dsl.index import Index
-from ...dsl.problem import Problem
+from ...dsl.compiled.arrays import Floats, Ints
+from ...dsl.compiled.index import Index
+from ...dsl.compiled.problem import Problem
 
 ITEMS, MACHINES, PERIODS = "Items", "Machines", "Periods"
 _VARIABLES = {

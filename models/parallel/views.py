@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...dsl.arrays import Floats
-from ...dsl.problem import Problem
-from ...reports.views import Links, View
+from ...dsl.compiled.arrays import Floats
+from ...dsl.compiled.problem import Problem
+from ...reports.content.views import Links, View
 
 
 def views(problem: Problem, x: Floats) -> list[View]:

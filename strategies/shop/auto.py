@@ -6,7 +6,7 @@ import itertools
 from functools import partial
 
 from ..direct import direct
-from ..search import Search
+from ..engine.search import Search
 from . import generic
 from .workshop import workshop, workshop_if_any
 
@@ -53,9 +53,9 @@ def _work(workers: int, children: int | None, search: Search, number: int) -> No
         tools.ready(search, "proving")  # On a first run, the other workers compile the rest meanwhile.
     if not tools.ready(search, "searching"):
         return
-    from .bottleneck import shifting_order
-    from .bounding import Bounding
-    from .evolution import Evolution, move_seconds
+    from .bounds.deadlines import Bounding
+    from .builders.bottleneck import shifting_order
+    from .local_search.evolution import Evolution, move_seconds
 
     evolution = Evolution(search, workers)
     evolution.adopt(tools.incumbent(search).order)

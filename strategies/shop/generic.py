@@ -13,21 +13,21 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import sparse
 
-from ...dsl.arrays import Bools, Floats
-from ...dsl.disjunctive import count_pairs
+from ...dsl.compiled.arrays import Bools, Floats
+from ...dsl.compiled.disjunctive import count_pairs
+from ...dsl.compiled.program import Program
 from ...dsl.errors import Error
-from ...dsl.program import Program
 from ..direct import close_leaks, conclude, direct, whole_model
-from ..search import Search
-from .first import first_order
-from .network import NotAShop
+from ..engine.search import Search
+from .builders.first import first_order
 from .orderings import Orderings
-from .recognise import read_shop
-from .regular import read_terms
 from .reorder import reorder_here
+from .structure.network import NotAShop
+from .structure.recognise import read_shop
+from .structure.regular import read_terms
 
 if TYPE_CHECKING:
-    from .anneal import Annealer
+    from .local_search.anneal import Annealer
 
 TINY, MOST_PAIRS = 100, 5000  # Pairs of tasks that a solver orders at once, and that it gets nowhere with.
 # The first round's work. Each round is twice as long as the last, and is counted so that a run repeats.
@@ -84,9 +84,9 @@ def _annealer(search: Search) -> Annealer | None:
         shop, terms = read_terms(search.problem.program)
     except NotAShop:
         return None
-    from ..kernels import ready
+    from ..compiled.kernels import ready
     from . import warm
-    from .anneal import Annealer
+    from .local_search.anneal import Annealer
 
     return Annealer(shop, terms, search.rng) if ready(search, warm.annealing) else None
 
@@ -129,10 +129,10 @@ def _urgent_starts(search: Search, orderings: Orderings, persist: bool) -> Float
         return orderings.lower
     order = first_order(shop)
     if persist:
-        from ..kernels import ready
+        from ..compiled.kernels import ready
         from . import warm
-        from .graph import Graph
-        from .tabu import Tabu
+        from .local_search.graph import Graph
+        from .local_search.tabu import Tabu
 
         if ready(search, warm.searching):
             on_time = math.floor(-shop.origin / shop.tick + 1e-6)

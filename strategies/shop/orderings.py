@@ -13,12 +13,12 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from ...backends.base import Outcome
-from ...dsl.amend import with_rows
-from ...dsl.arrays import Bools, Floats, Ints
-from ...dsl.disjunctive import disjunctive_program, find_pairs, task_windows
-from ...dsl.horizon import occupation
-from ...dsl.program import NoOverlaps, Program
-from ..search import Search
+from ...dsl.compiled.amend import with_rows
+from ...dsl.compiled.arrays import Bools, Floats, Ints
+from ...dsl.compiled.disjunctive import disjunctive_program, find_pairs, task_windows
+from ...dsl.compiled.program import NoOverlaps, Program
+from ...dsl.compiled.time_windows import occupation
+from ..engine.search import Search
 
 Part: TypeAlias = Literal["window", "machine", "job"]
 

@@ -6,7 +6,7 @@ import itertools
 from collections.abc import Sequence
 
 from ...dsl.errors import UsageError
-from ..search import Search
+from ..engine.search import Search
 from .orderings import PARTS, Orderings, Part
 from .workshop import everywhere
 

@@ -5,17 +5,17 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from ...dsl.program import NoOverlaps, Program
-from .anneal import Annealer
-from .bottleneck import shifting_order
-from .builders import Builders
-from .graph import Graph
-from .proof import Tree
-from .recognise import read_shop
-from .regular import Term
-from .relink import between
-from .shop import Shop
-from .tabu import Tabu
+from ...dsl.compiled.program import NoOverlaps, Program
+from .bounds.proof import Tree
+from .builders.bottleneck import shifting_order
+from .builders.rules import Builders
+from .local_search.anneal import Annealer
+from .local_search.graph import Graph
+from .local_search.relink import between
+from .local_search.tabu import Tabu
+from .structure.recognise import read_shop
+from .structure.regular import Term
+from .structure.shop import Shop
 
 
 def building() -> None:

@@ -10,19 +10,19 @@ from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
 
-from ...dsl.arrays import Ints
+from ...dsl.compiled.arrays import Ints
 from ...dsl.errors import UsageError
-from ..plan import Plan
-from ..search import Search
-from .first import first_bound, first_order
-from .network import NotAShop
-from .recognise import read_shop
-from .shop import Schedule, Shop
+from ..engine.plan import Plan
+from ..engine.search import Search
+from .builders.first import first_bound, first_order
+from .structure.network import NotAShop
+from .structure.recognise import read_shop
+from .structure.shop import Schedule, Shop
 
 if TYPE_CHECKING:
-    from .builders import Builders
-    from .graph import Graph
-    from .tabu import Tabu
+    from .builders.rules import Builders
+    from .local_search.graph import Graph
+    from .local_search.tabu import Tabu
 
 Kernels: TypeAlias = Literal["building", "moving", "searching", "shifting", "proving"]
 
@@ -39,26 +39,26 @@ class Workshop:
 
     @cached_property
     def graph(self) -> Graph:
-        from .graph import Graph
+        from .local_search.graph import Graph
 
         return Graph(self.shop)
 
     @cached_property
     def tabu(self) -> Tabu:
-        from .tabu import Tabu
+        from .local_search.tabu import Tabu
 
         return Tabu(self.graph, self.rng)
 
     @cached_property
     def builders(self) -> Builders:
-        from .builders import Builders
+        from .builders.rules import Builders
 
         return Builders(self.shop, self.rng)
 
     def ready(self, search: Search, kernels: Kernels) -> bool:
         """Wait for a group of kernels. If time runs out first, there is still a schedule."""
         if kernels not in self._loaded:
-            from ..kernels import ready
+            from ..compiled.kernels import ready
             from . import warm
 
             if not ready(search, getattr(warm, kernels)):

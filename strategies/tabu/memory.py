@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ...dsl.arrays import Bools, Floats
+from ...dsl.compiled.arrays import Bools, Floats
 from .pricing import Point
 from .walk import Restraint
 

@@ -9,10 +9,10 @@ from typing import Literal, TypeAlias
 import numpy as np
 from scipy import sparse
 
-from ...dsl.arrays import Floats, Ints, Matrix
-from ...dsl.index import Index
-from ...dsl.problem import Problem
-from ...dsl.program import Program
+from ...dsl.compiled.arrays import Floats, Ints, Matrix
+from ...dsl.compiled.index import Index
+from ...dsl.compiled.problem import Problem
+from ...dsl.compiled.program import Program
 
 Kind: TypeAlias = Literal["flip", "drop", "shift", "transfer"]
 NONE = -1

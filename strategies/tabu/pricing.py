@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from ...dsl.arrays import Bools, Floats, Ints, Matrix
-from ...dsl.program import Program
-from ..resolver import Resolver, cost_of
-from ..search import Search
+from ...dsl.compiled.arrays import Bools, Floats, Ints, Matrix
+from ...dsl.compiled.program import Program
+from ..engine.search import Search
+from ..mip.resolver import Resolver, cost_of
 from .neighbourhood import Moves
 
 TOLERANCE = 1e-7

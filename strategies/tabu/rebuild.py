@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...dsl.arrays import Floats, Ints
-from ...dsl.program import Program
-from ..resolver import Resolver
-from ..search import Search
+from ...dsl.compiled.arrays import Floats, Ints
+from ...dsl.compiled.program import Program
+from ..engine.search import Search
+from ..mip.resolver import Resolver
 from .neighbourhood import Neighbourhood
 
 

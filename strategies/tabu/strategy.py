@@ -8,14 +8,14 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from ...dsl.arrays import Floats, Ints
+from ...dsl.compiled.arrays import Floats, Ints
+from ...dsl.compiled.problem import Problem
+from ...dsl.compiled.program import Program
 from ...dsl.errors import UsageError
-from ...dsl.problem import Problem
-from ...dsl.program import Program
-from ..formulation import formulate
-from ..plan import improves
-from ..resolver import WHOLE, solve_whole
-from ..search import Search
+from ..engine.plan import improves
+from ..engine.search import Search
+from ..mip.formulation import formulate
+from ..mip.resolver import WHOLE, solve_whole
 from .memory import Memories
 from .neighbourhood import Kind, Neighbourhood
 from .pricing import Point, Pricer

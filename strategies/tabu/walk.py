@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...dsl.arrays import Bools, Floats
-from ..search import Search
-from .floors import Floors
+from ...dsl.compiled.arrays import Bools, Floats
+from ..engine.search import Search
+from .lower_bounds import Floors
 from .neighbourhood import Moves, Neighbourhood
 from .pricing import Point, Pricer
 

@@ -9,11 +9,11 @@ import pytest
 from numpy import inf
 
 import lotsmith
-from lotsmith.dsl.answer import Answer
-from lotsmith.dsl.program import NoOverlaps
-from lotsmith.dsl.verify import is_feasible, satisfies, violations
+from lotsmith.api.plans.read import read_start
+from lotsmith.dsl.compiled.answer import Answer
+from lotsmith.dsl.compiled.program import NoOverlaps
+from lotsmith.dsl.compiled.verify import is_feasible, satisfies, violations
 from lotsmith.models import catalog
-from lotsmith.plans import read_start
 from lotsmith.reports.save import save
 from support.programs import program
 

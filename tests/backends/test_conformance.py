@@ -11,7 +11,7 @@ from numpy import inf
 from lotsmith import UsageError
 from lotsmith.backends.base import Settings
 from lotsmith.backends.registry import get_backend
-from lotsmith.dsl.verify import satisfies
+from lotsmith.dsl.compiled.verify import satisfies
 from support.programs import brute_force, program
 
 BACKENDS = {

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from lotsmith.dsl.compiled.index import Index
 from lotsmith.dsl.data.given import Given
 from lotsmith.dsl.errors import DataError, Error, UsageError
-from lotsmith.dsl.index import Index
 from lotsmith.tables.load import load_document, load_source, parse_assignment
 from lotsmith.tables.save import write_data
 from support.binding import PLANT, bind

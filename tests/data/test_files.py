@@ -1,8 +1,8 @@
 import pytest
 
 from lotsmith.dsl.errors import DataError, UsageError
-from lotsmith.dsl.files import check_writable, writing
-from lotsmith.dsl.text import read_text
+from lotsmith.dsl.io.files import check_writable, writing
+from lotsmith.dsl.io.text import read_text
 
 TEXT = "produção: 5 €\nMüsli: “x”\n"
 

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from lotsmith.dsl.compiled.index import Index
 from lotsmith.dsl.data.given import Given
 from lotsmith.dsl.data.source import Source
 from lotsmith.dsl.errors import DataError
-from lotsmith.dsl.index import Index
 from support.binding import PLANT, SHOP, bind
 
 SETS = {"Items": ["rye", "007"], "Periods": ["Jan", "Feb", "Mar"]}

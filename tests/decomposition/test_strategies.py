@@ -4,9 +4,11 @@ import pytest
 
 import lotsmith
 from lotsmith.backends.registry import get_backend
-from lotsmith.strategies import auto, construct, formulation
-from lotsmith.strategies.excursion import Excursions
-from lotsmith.strategies.search import Search
+from lotsmith.strategies.auto import construct
+from lotsmith.strategies.auto import strategy as auto
+from lotsmith.strategies.auto.perturbation import Excursions
+from lotsmith.strategies.engine.search import Search
+from lotsmith.strategies.mip import formulation
 from support.lot_sizing import optimum, plant, random_plant, searched
 
 STRATEGIES = [
@@ -99,7 +101,7 @@ def test_wrong_options_are_refused(strategy, message):
 
 
 def test_an_excursion_leaves_the_optimum_and_never_loses_it(monkeypatch):
-    monkeypatch.setattr("lotsmith.strategies.excursion.SECONDS", 60)
+    monkeypatch.setattr("lotsmith.strategies.auto.perturbation.SECONDS", 60)
     problem = plant(items=4, seed=2)
     search, best = searched(problem, "direct"), optimum(problem)
     roaming = Search.alone(problem, search.backend, 600)

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from lotsmith.backends.highs import Highs
-from lotsmith.strategies import formulation as formulations
-from lotsmith.strategies.formulation import formulate
-from lotsmith.strategies.prices.wagner_whitin import cheapest_plans
-from lotsmith.strategies.search import Search
-from lotsmith.strategies.tighten import chains, describe
+from lotsmith.strategies.engine.search import Search
+from lotsmith.strategies.mip import formulation as formulations
+from lotsmith.strategies.mip.column_generation.wagner_whitin import cheapest_plans
+from lotsmith.strategies.mip.formulation import formulate
+from lotsmith.strategies.mip.tighten import chains, describe
 from support.lot_sizing import BALANCES, optimum, plant, random_plant, respelt, searched
 
 

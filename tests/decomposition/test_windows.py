@@ -3,7 +3,7 @@
 import pytest
 
 import lotsmith
-from lotsmith.strategies import windows
+from lotsmith.strategies.mip import windows
 from support.lot_sizing import optimum, searched
 
 # The relaxation makes the last period's 5 with half a batch, so the first periods see no need to make any.

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 import lotsmith
-from lotsmith.strategies.workers import cluster, scheduler
+from lotsmith.strategies.runtime import cluster, scheduler
 from support.cluster import Dask
 from support.engine import KNAPSACK, is_gone, knapsack, marked, wait_for
 

@@ -3,7 +3,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from lotsmith.strategies.memory import Memory
+from lotsmith.strategies.engine.memory import Memory
 
 
 def filled(costs, **options):

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import lotsmith
-from lotsmith.strategies.plan import Plan
+from lotsmith.strategies.engine.plan import Plan
 from support.engine import KNAPSACK, is_gone, knapsack, mark, marked, wait_for
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals")

@@ -7,8 +7,8 @@ import pytest
 
 import lotsmith
 from lotsmith.backends.registry import get_backend
-from lotsmith.strategies.plan import Plan, Standing
-from lotsmith.strategies.search import Search
+from lotsmith.strategies.engine.plan import Plan, Standing
+from lotsmith.strategies.engine.search import Search
 from support.engine import knapsack
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import lotsmith
-from lotsmith.dsl.verify import is_feasible
+from lotsmith.dsl.compiled.verify import is_feasible
 from lotsmith.models.flowshop.ateam import lot_for_lot
 from lotsmith.models.flowshop.builder import build
 from lotsmith.models.flowshop.cooling import Annealer

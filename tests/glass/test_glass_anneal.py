@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import lotsmith
-from lotsmith.dsl.verify import is_feasible
+from lotsmith.dsl.compiled.verify import is_feasible
 from lotsmith.models.glass.columns import columns
 from lotsmith.models.glass.generate import generate
 from lotsmith.models.glass.master import Master, stopped

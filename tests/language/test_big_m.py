@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import lotsmith
-from lotsmith.dsl import bands
-from lotsmith.dsl.bounds import propagate
+from lotsmith.dsl.compiled import bands
+from lotsmith.dsl.compiled.bounds import propagate
 from support.language import compiled, optimum, rows_of
 
 NAMES = ("a", "b", "n", "x", "y")  # Two binaries, a count, and two quantities.

@@ -4,7 +4,7 @@ import pytest
 
 import lotsmith
 from lotsmith.dsl.columnar import aggregates, expand
-from lotsmith.dsl.problem import Block
+from lotsmith.dsl.compiled.problem import Block
 from support.language import by_name, compiled, rows_of
 from support.naive import Fault, Naive
 from support.random_models import random_model

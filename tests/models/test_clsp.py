@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import lotsmith
-from lotsmith.dsl.text import read_text
+from lotsmith.dsl.io.text import read_text
 from lotsmith.models.clsp import trigeiro
 from support.shared import shared_file
 

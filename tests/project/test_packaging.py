@@ -14,7 +14,20 @@ import pytest
 import lotsmith
 from support.shared import ROOT
 
-FOLDERS = ["api", "backends", "cli", "dsl", "grammar", "models", "reports", "strategies", "tables"]
+FOLDERS = [
+    "api",
+    "backends",
+    "cli",
+    "dsl",
+    "experiments",
+    "explain",
+    "front",
+    "grammar",
+    "models",
+    "reports",
+    "strategies",
+    "tables",
+]
 # Building and installing need no network: what is missing comes from the environment of the tests.
 OFFLINE = ["--quiet", "--no-deps", "--no-index", "--no-build-isolation", "--disable-pip-version-check"]
 
@@ -62,7 +75,7 @@ def assert_installs_and_solves(requirement, folder):
 
 def test_a_wheel(source, tmp_path):
     expected = {
-        "lotsmith/" + path.relative_to(source).as_posix().removeprefix("api/")
+        "lotsmith/" + path.relative_to(source).as_posix().removeprefix("front/")
         for folder in FOLDERS
         for path in (source / folder).rglob("*")
         if path.is_file() and path.suffix != ".md"

@@ -10,7 +10,7 @@ import pytest
 
 import lotsmith
 from lotsmith.backends.registry import get_backend
-from lotsmith.strategies.explain import stages
+from lotsmith.explain.diagnose import stages
 from support.answers import BAKERY, HOSTILE, solved
 
 SHORT = {**BAKERY, "capacity": [120, 200, 200, 200]}

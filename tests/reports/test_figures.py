@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from lotsmith.reports.costs import cost_split
-from lotsmith.reports.daily import days
-from lotsmith.reports.loads import loads
-from lotsmith.reports.summary import finders
-from lotsmith.reports.views import Bar, Timeline
+from lotsmith.reports.content.costs import cost_split
+from lotsmith.reports.content.daily import days
+from lotsmith.reports.content.loads import loads
+from lotsmith.reports.content.summary import finders
+from lotsmith.reports.content.views import Bar, Timeline
 from support.answers import BAKERY, bakery, hostile, solved
 
 

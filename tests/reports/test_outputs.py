@@ -11,8 +11,8 @@ import pytest
 
 import lotsmith
 from lotsmith.models import catalog
-from lotsmith.reports import workbook
-from lotsmith.reports.terminal import show
+from lotsmith.reports.spreadsheet import workbook
+from lotsmith.reports.terminal.answer import show
 from support.answers import BAKERY, HOSTILE, bakery, first_plan, hostile, lot_for_lot, solved
 
 FAST = ("--strategy", "direct", "--workers", 1, "--quiet")

@@ -10,8 +10,8 @@ from html.parser import HTMLParser
 
 import pytest
 
-from lotsmith.reports.page import document
-from lotsmith.reports.views import Bar, Links, Timeline
+from lotsmith.reports.content.views import Bar, Links, Timeline
+from lotsmith.reports.html.page import document
 from support.answers import HOSTILE, bakery, first_plan, hostile, lot_for_lot
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")

@@ -5,17 +5,17 @@ import itertools
 import numpy as np
 import pytest
 
-from lotsmith.dsl.verify import violations
-from lotsmith.strategies.shop import consensus
-from lotsmith.strategies.shop.bottleneck import shifting_order
-from lotsmith.strategies.shop.builders import Builders
-from lotsmith.strategies.shop.cycle import cycle
-from lotsmith.strategies.shop.first import first_bound, first_order
-from lotsmith.strategies.shop.graph import Graph
-from lotsmith.strategies.shop.proof import MET, REFUTED, Tree
-from lotsmith.strategies.shop.recognise import read_shop
-from lotsmith.strategies.shop.relink import between, distances
-from lotsmith.strategies.shop.tabu import Tabu
+from lotsmith.dsl.compiled.verify import violations
+from lotsmith.strategies.shop.bounds.proof import MET, REFUTED, Tree
+from lotsmith.strategies.shop.builders import consensus
+from lotsmith.strategies.shop.builders.bottleneck import shifting_order
+from lotsmith.strategies.shop.builders.cycle import cycle
+from lotsmith.strategies.shop.builders.first import first_bound, first_order
+from lotsmith.strategies.shop.builders.rules import Builders
+from lotsmith.strategies.shop.local_search.graph import Graph
+from lotsmith.strategies.shop.local_search.relink import between, distances
+from lotsmith.strategies.shop.local_search.tabu import Tabu
+from lotsmith.strategies.shop.structure.recognise import read_shop
 from support.shops import DURATIONS, compiled, least_makespan, random_plant
 from support.spellings import FLAT, SHOPS, Spelling, flat_data
 

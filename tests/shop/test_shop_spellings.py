@@ -5,10 +5,10 @@ import math
 import numpy as np
 import pytest
 
-from lotsmith.dsl.verify import violations
+from lotsmith.dsl.compiled.verify import violations
 from lotsmith.strategies.shop import auto, generic
-from lotsmith.strategies.shop.network import NotAShop
-from lotsmith.strategies.shop.recognise import read_shop
+from lotsmith.strategies.shop.structure.network import NotAShop
+from lotsmith.strategies.shop.structure.recognise import read_shop
 from support.shops import DURATIONS, random_plant, searched
 from support.spellings import MAKESPAN, OTHERS, SHOPS, TIMED, Spelling
 

@@ -8,7 +8,7 @@ import sys
 import pytest
 
 import lotsmith
-from lotsmith.strategies.shop import STRATEGIES
+from lotsmith.strategies.engine.registry import SHOP
 from support.shared import shared_file
 from support.shops import compiled, random_plant, searched
 from support.spellings import OTHERS
@@ -53,12 +53,12 @@ def test_two_workers_prove_a_shop_with_a_zero_duration():
     assert published("orb07").verify(result) == []
 
 
-@pytest.mark.parametrize("name", [name for name in STRATEGIES if name not in CONSENSUS])
+@pytest.mark.parametrize("name", [name for name in SHOP if name not in CONSENSUS])
 def test_it_runs_alone(problem, name):
     assert searched(problem, f"{name}(iterations=2)").best is not None
 
 
-@pytest.mark.parametrize("name", STRATEGIES)
+@pytest.mark.parametrize("name", SHOP)
 def test_it_runs_in_a_team(problem, name):
     own = "reorder(iterations=1)" if name == "reorder" else name
     search = searched(problem, f"team({own}, gtwh, start=block_start, size=4, iterations=4)")

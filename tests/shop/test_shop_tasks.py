@@ -4,8 +4,8 @@ import pytest
 
 import lotsmith
 from lotsmith.backends.registry import get_backend
-from lotsmith.dsl.disjunctive import lift, linearise
-from lotsmith.dsl.verify import satisfies
+from lotsmith.dsl.compiled.disjunctive import lift, linearise
+from lotsmith.dsl.compiled.verify import satisfies
 from support.shops import compiled, random_plant, searched
 
 # The second job's middle step has no length, and falls while the first job holds the same machine.

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 import lotsmith
-from lotsmith.dsl.answer import Answer
-from lotsmith.dsl.verify import satisfies
+from lotsmith.dsl.compiled.answer import Answer
+from lotsmith.dsl.compiled.verify import satisfies
 
 HOSTILE = [
     "=1+1",

@@ -4,10 +4,10 @@ import itertools
 
 import numpy as np
 
+from lotsmith.dsl.compiled.index import Index
 from lotsmith.dsl.data.given import Given
 from lotsmith.dsl.data.source import Source
-from lotsmith.dsl.index import Index
-from lotsmith.dsl.inputs import Input
+from lotsmith.dsl.ir.inputs import Input
 from lotsmith.tables.load import TableOptions, load_source
 
 

@@ -9,7 +9,7 @@ import scipy.sparse as sp
 import lotsmith
 from lotsmith.backends.base import Settings
 from lotsmith.backends.highs import Highs
-from lotsmith.strategies.search import Search
+from lotsmith.strategies.engine.search import Search
 
 FEATURES = (
     "backlog", "lost_sales", "minimum_lot", "opening", "lead_time", "maximise", "machines", "levels", "decay",

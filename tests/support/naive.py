@@ -8,7 +8,8 @@ import operator
 from itertools import pairwise
 from typing import NamedTuple
 
-from lotsmith.dsl import ir, terms
+from lotsmith.dsl.ir import model as ir
+from lotsmith.dsl.ir import terms
 from lotsmith.dsl.syntax.parser import parse_statements
 
 COMPARE = {"==": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le}

@@ -8,7 +8,7 @@ from scipy.optimize import linprog
 import lotsmith
 from lotsmith.backends.registry import get_backend
 from lotsmith.models import catalog
-from lotsmith.strategies.search import Search
+from lotsmith.strategies.engine.search import Search
 
 
 def searched(model, data, strategy=None, seed=0, solver="highs"):

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 from scipy import sparse
 
-from lotsmith.dsl.program import Program
+from lotsmith.dsl.compiled.program import Program
 
 
 def program(cost, rows=(), *, lower=0.0, upper=np.inf, integer=True, constant=0.0, no_overlaps=None):

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import lotsmith
 from lotsmith.backends.registry import get_backend
-from lotsmith.strategies.search import Search
-from lotsmith.strategies.shop.recognise import read_shop
+from lotsmith.strategies.engine.search import Search
+from lotsmith.strategies.shop.structure.recognise import read_shop
 
 DURATIONS = {
     "whole": lambda rng: rng.randint(1, 9),

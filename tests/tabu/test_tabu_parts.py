@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from lotsmith.strategies.resolver import Resolver
-from lotsmith.strategies.tabu.floors import Floors
+from lotsmith.strategies.mip.resolver import Resolver
+from lotsmith.strategies.tabu.lower_bounds import Floors
 from lotsmith.strategies.tabu.memory import Memories
 from lotsmith.strategies.tabu.neighbourhood import NONE, Neighbourhood
 from lotsmith.strategies.tabu.pricing import Point, Pricer

@@ -7,9 +7,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ....dsl.arrays import Ints
+from ....dsl.compiled.arrays import Ints
 from ....dsl.errors import UsageError
-from ...search import Search
+from ...engine.search import Search
 from ..workshop import Workshop, everywhere, workshop
 
 # A team's turn: five builders then use up what four consensus agents leave.
@@ -60,7 +60,7 @@ def mtpr(search: Search, *, cycles: int = 0) -> None:
         raise UsageError(f"`cycles` of `mtpr` must be 0 or more, not {cycles}")
 
     def build(tools: Workshop, partial: Ints) -> Ints:
-        from ..cycle import cycle
+        from ..builders.cycle import cycle
 
         order = tools.builders.mtpr(partial)
         for _ in range(cycles if cycles and tools.ready(search, "moving") else 0):
@@ -74,7 +74,7 @@ def shifting_bottleneck(search: Search) -> None:
     """Job shop builder: sequence the machine that delays the shop most, revisit the others, and repeat."""
     tools = workshop(search)
     if tools.ready(search, "shifting"):
-        from ..bottleneck import shifting_order
+        from ..builders.bottleneck import shifting_order
 
         for _ in range(search.iterations or 1):
             if search.done():

@@ -6,11 +6,11 @@ from collections.abc import Callable
 
 from numpy.random import Generator
 
-from ....dsl.arrays import Ints
+from ....dsl.compiled.arrays import Ints
 from ....dsl.errors import UsageError
-from ...search import Search
-from .. import consensus
-from ..shop import Schedule, Shop
+from ...engine.search import Search
+from ..builders import consensus
+from ..structure.shop import Schedule, Shop
 from ..workshop import workshop
 
 BATCH = 10

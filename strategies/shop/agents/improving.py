@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from ....dsl.errors import UsageError
-from ...search import Search
+from ...engine.search import Search
 from ..workshop import everywhere, workshop
 
 PATIENCE = 10_000
@@ -16,7 +16,7 @@ def improvement_cycle(search: Search) -> None:
     tools = workshop(search)
     if not tools.ready(search, "moving"):
         return
-    from ..cycle import cycle
+    from ..builders.cycle import cycle
 
     schedule = tools.draw(search) if search.in_team else tools.incumbent(search)
     for _ in range(search.iterations or schedule.makespan):
@@ -55,11 +55,11 @@ def path_relinking(search: Search, *, patience: int | None = None) -> None:
     tools, workers = workshop(search), search.workers
     if not search.in_team:
         tools.offer_first(search)
-        from ..evolution import Evolution
+        from ..local_search.evolution import Evolution
 
         everywhere(search, lambda search, children: Evolution(search, workers, patience).run(children))
     elif tools.ready(search, "searching"):
-        from ..relink import between
+        from ..local_search.relink import between
 
         for _ in range(search.iterations or 1):
             if not search.done() and (pair := tools.draw_pair(search)):

@@ -1,0 +1,202 @@
+"""A problem as its author wrote it: rules that can be left out one by one.
+
+The compiler derives each big-M from other rows, so the compiled program is true only while all of them
+hold. Here those constants are taken out, and derived afresh from whichever rules are in force.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias
+
+import numpy as np
+from scipy import sparse
+
+from ..dsl.compiled.amend import with_columns, with_rows
+from ..dsl.compiled.arrays import Bools, Floats, Ints
+from ..dsl.compiled.bounds import propagate
+from ..dsl.compiled.problem import Derived, Problem
+from ..dsl.compiled.program import NoOverlaps, Program
+
+Kind: TypeAlias = Literal["row", "group", "lower", "upper", "whole"]
+KINDS: tuple[Kind, ...] = ("row", "group", "lower", "upper", "whole")
+
+_REACH = 1000  # What nothing bounds is taken to stay within this many times the model's largest figure.
+_VAST = 1e10
+
+
+@dataclass(frozen=True, eq=False)
+class Switched:
+    """A program whose switched rows stand as they do while they bind, without their switches."""
+
+    program: Program
+    switches: Derived
+    reach: float
+
+
+@dataclass(frozen=True, eq=False)
+class Rulebook:
+    """Rules are numbered kind after kind. Each pair of tasks in a group adds an order column and two rows."""
+
+    problem: Problem
+    whole: Switched
+    starts: dict[Kind, int]
+    real: Bools  # The numbers that stand for a rule of the author's.
+    row_rules: Ints  # The rule that each row belongs to.
+    floor: Floats  # The bounds that are left without a rule: those of a binary, or of a helper.
+    ceiling: Floats
+
+    def part(self, rules: Bools, kind: Kind) -> Bools:
+        """A view of the entries for one kind."""
+        later = KINDS[KINDS.index(kind) + 1 :]
+        return rules[self.starts[kind] : self.starts[later[0]] if later else None]
+
+    def locate(self, rule: int) -> tuple[Kind, int]:
+        """A rule's kind, and its row, group or column."""
+        kind = next(kind for kind in reversed(KINDS) if self.starts[kind] <= rule)
+        return kind, rule - self.starts[kind]
+
+    def in_force(self, rules: Bools, native: bool = False) -> Switched:
+        """The program of these rules. With `native`, their groups are `no_overlaps` instead of rows."""
+        program, switches = self.whole.program, self.whole.switches
+        kept = (rules | ~self.real)[self.row_rules]
+        if native:
+            kept[self.problem.program.rows :] = False
+        own = slice(self.problem.program.columns)
+        lower, upper, integer = program.lower.copy(), program.upper.copy(), program.integer.copy()
+        lower[own] = np.where(self.part(rules, "lower"), lower[own], self.floor)
+        upper[own] = np.where(self.part(rules, "upper"), upper[own], self.ceiling)
+        integer[own] &= self.part(rules | ~self.real, "whole")
+        groups = _groups(self.problem.program.no_overlaps, self.part(rules, "group")) if native else None
+        rows = (program.matrix[kept], program.row_lower[kept], program.row_upper[kept])
+        at = kept[switches.rows]
+        renumbered = np.cumsum(kept)[switches.rows[at]] - 1
+        return Switched(
+            Program(program.cost, 0.0, lower, upper, integer, *rows, groups),
+            Derived(renumbered, switches.switches[at], switches.active[at], switches.written[at]),
+            self.whole.reach,
+        )
+
+
+def rulebook(problem: Problem) -> Rulebook:
+    program = problem.program
+    none = np.zeros(0, dtype=np.int64)
+    derived = problem.derived or Derived(none, none, np.zeros(0), np.zeros(0))
+    whole, groups = _with_orders(_unswitched(problem, derived), program.no_overlaps)
+    floor, ceiling = np.full(program.columns, -np.inf), np.full(program.columns, np.inf)
+    for block in problem.variables.values():
+        span = block.span
+        if (
+            program.integer[span].all()
+            and program.lower[span].min(initial=0) >= 0
+            and program.upper[span].max(initial=0) == 1
+        ):
+            floor[span], ceiling[span] = 0.0, 1.0
+    floor[derived.switches], ceiling[derived.switches] = 0.0, 1.0
+    rows, integer = np.ones(program.rows, dtype=bool), program.integer.copy()
+    for part in problem.maxima:
+        # These define a `max`; the rule is the row that uses it.
+        span = part.block.span
+        rows[part.rows], integer[span] = False, False
+        floor[span], ceiling[span] = program.lower[span], program.upper[span]
+    integer[derived.switches[np.isinf(derived.written)]] = False  # `implies` means nothing else.
+    count = 0 if program.no_overlaps is None else len(program.no_overlaps)
+    parts = [rows, np.ones(count, dtype=bool), program.lower > floor, program.upper < ceiling, integer]
+    starts = dict(zip(KINDS, np.cumsum([0, *map(len, parts[:-1])]).tolist(), strict=True))
+    row_rules = np.concatenate([np.arange(program.rows), starts["group"] + groups])
+    return Rulebook(problem, whole, starts, np.concatenate(parts), row_rules, floor, ceiling)
+
+
+def with_big_ms(switched: Switched) -> Program:
+    """An ordinary program, each switch giving just what the other rows show that it must."""
+    program, switches = switched.program, switched.switches
+    if not len(switches.rows):
+        return program
+    implied = np.isinf(switches.written)
+    plain = _giving(program, switches, np.where(implied, 0.0, switches.written))
+    row_lower, row_upper = plain.row_lower.copy(), plain.row_upper.copy()
+    row_lower[switches.rows[implied]], row_upper[switches.rows[implied]] = -np.inf, np.inf
+    lower, upper = propagate(replace(plain, row_lower=row_lower, row_upper=row_upper))
+    lower, upper = (
+        np.where(np.isfinite(lower), lower, np.minimum(upper, 0) - switched.reach),
+        np.where(np.isfinite(upper), upper, np.maximum(lower, 0) + switched.reach),
+    )
+    sides = _sides(program, switches.rows)
+    rows = sparse.diags_array(sides) @ program.matrix[switches.rows]
+    limits = np.where(sides > 0, program.row_upper[switches.rows], -program.row_lower[switches.rows])
+    excess = rows.maximum(0) @ upper + rows.minimum(0) @ lower - limits
+    # The bounds of rules that conflict can grow without end, beyond any figure that a solver takes.
+    most = np.where(implied, max(_VAST, switched.reach), switches.written)
+    return _giving(program, switches, np.clip(excess, 0.0, most))
+
+
+def _sides(program: Program, rows: Ints) -> Floats:
+    """1 for a row with an upper limit, and -1 for one with a lower limit."""
+    return np.where(np.isfinite(program.row_lower[rows]), -1.0, 1.0)
+
+
+def _giving(program: Program, switches: Derived, gives: Floats) -> Program:
+    """Each switched row gives way by so much when its switch is off."""
+    return _adding(program, switches, _sides(program, switches.rows) * gives * (2 * switches.active - 1))
+
+
+def _adding(program: Program, switches: Derived, coefficients: Floats) -> Program:
+    """With `coefficient * (switch - active)` added to each switched row."""
+    entries = sparse.csr_array((coefficients, (switches.rows, switches.switches)), shape=program.matrix.shape)
+    matrix = program.matrix + entries
+    matrix.eliminate_zeros()
+    shift = np.bincount(switches.rows, coefficients * switches.active, program.rows)
+    return replace(
+        program, matrix=matrix, row_lower=program.row_lower + shift, row_upper=program.row_upper + shift
+    )
+
+
+def _unswitched(problem: Problem, switches: Derived) -> Switched:
+    program = replace(problem.program, cost=np.zeros(problem.program.columns), constant=0.0, no_overlaps=None)
+    if len(switches.rows):
+        program = _adding(program, switches, -program.matrix[switches.rows, switches.switches])
+    figures = np.abs(
+        np.concatenate([program.lower, program.upper, program.row_lower, program.row_upper, [1]])
+    )
+    figures = figures[np.isfinite(figures) & (figures > 0)]
+    # A bound such as 1e9 stands for infinity, and says nothing of the model's scale.
+    largest = figures[figures <= max(1e8, 1e4 * np.median(figures))].max()
+    work = sum(float(tasks.durations.sum()) for tasks in problem.tasks.values())
+    return Switched(program, switches, _REACH * float(largest) + 2 * work)
+
+
+def _with_orders(switched: Switched, groups: NoOverlaps | None) -> tuple[Switched, Ints]:
+    """Of each pair, the first ends by the second's start if an order column is 1; else the reverse."""
+    if groups is None or not len(groups):
+        return switched, np.zeros(0, dtype=np.int64)
+    pairs, owners = [], []
+    for group in range(len(groups)):
+        entries = np.arange(groups.offsets[group], groups.offsets[group + 1])
+        entries = entries[groups.durations[entries] > 0]
+        pairs.append(entries[np.array(np.triu_indices(len(entries), 1))])
+        owners.append(np.full(pairs[-1].shape[1], group))
+    one, other = np.concatenate(pairs, axis=1)
+    before, after, count = np.concatenate([one, other]), np.concatenate([other, one]), len(one)
+    program, old = switched.program, switched.switches
+    new = Derived(
+        rows=program.rows + np.arange(2 * count),
+        switches=program.columns + np.tile(np.arange(count), 2),
+        active=np.repeat([1.0, 0.0], count),
+        written=np.full(2 * count, np.inf),
+    )
+    program = with_columns(program, np.ones(count), integer=True)
+    picks = sparse.eye_array(program.columns, format="csr")
+    rows = picks[groups.columns[after]] - picks[groups.columns[before]]
+    program = with_rows(program, rows, groups.durations[before])
+    joined = Derived(
+        *(np.concatenate(both) for both in zip(vars(old).values(), vars(new).values(), strict=True))
+    )
+    return Switched(program, joined, switched.reach), np.tile(np.concatenate(owners), 2)
+
+
+def _groups(groups: NoOverlaps | None, kept: Bools) -> NoOverlaps | None:
+    if groups is None or not kept.any():
+        return None
+    sizes = np.diff(groups.offsets)
+    entries = np.repeat(kept, sizes)
+    return NoOverlaps(np.cumsum([0, *sizes[kept]]), groups.columns[entries], groups.durations[entries])

@@ -1,0 +1,1 @@
+"""Reports as a workbook or a folder of CSV files."""

@@ -1,0 +1,93 @@
+"""An answer as named tables, from which a workbook or a folder of CSV files is written."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from ...dsl.compiled.answer import Answer
+from ...dsl.compiled.index import Label
+from ..content.costs import cost_split, other_figures
+from ..content.daily import days, is_calendar
+from ..content.loads import Load, loads
+from ..content.pivots import Quantity, expressions, grid, headings, labels_at, variables
+from ..content.schedule import task_records
+from ..content.summary import facts
+from ..content.views import Timeline, View
+
+Row: TypeAlias = Sequence[Label | None]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    header: Row
+    rows: Iterable[Row]
+    keys: int = 1  # How many columns at the left hold labels.
+    heat: bool = False  # The other columns hold one quantity, and may be shaded by it.
+
+
+def summary(answer: Answer) -> list[Row]:
+    """Rows of section, name and value."""
+    rows: list[Row] = [("run", name, value) for name, value in facts(answer)]
+    if answer.x is not None:
+        parts = cost_split(answer.problem, answer.x)
+        others = other_figures(answer.problem, answer.x, parts)
+        rows += [("split", part.name, part.value) for part in parts]
+        rows += [("figure", each.name, float(each.values[0])) for each in others]
+    return rows
+
+
+def sheets(answer: Answer, views: Sequence[View], widest: int = 0) -> Iterator[Sheet]:
+    """The horizon goes across the top where that takes at most `widest` columns."""
+    problem, x = answer.problem, answer.x
+    if x is None:
+        return
+    for quantity in [*variables(problem, x), *expressions(problem, x)]:
+        if quantity.index.axes:
+            yield _quantity(quantity, problem.horizon, widest)
+    for name, tasks in problem.tasks.items():
+        sets = tasks.block.index.names
+        yield Sheet(name, headings([*sets, "start", "end"]), task_records(tasks, x), len(sets))
+    for view in views:
+        yield view_sheet(view)
+        if isinstance(view, Timeline) and is_calendar(view):
+            yield Sheet(f"{_slug(view.title)}_by_day", ["period", "day", *view.lanes], days(view), 2)
+    yield from map(load_sheet, loads(problem, x))
+    yield Sheet("progress", ("seconds", "objective", "found_by"), answer.history, 0)
+
+
+def view_sheet(view: View) -> Sheet:
+    if not isinstance(view, Timeline):
+        return Sheet("links", headings([*view.sides, "load"]), view.edges, 2)
+    order = {lane: place for place, lane in enumerate(view.lanes)}
+    rows = [
+        (bar.lane, bar.group, "changeover" if bar.setup else "work", bar.text, bar.start, bar.end)
+        for bar in sorted(view.bars, key=lambda bar: (order[bar.lane], bar.start, bar.end))
+    ]
+    return Sheet(_slug(view.title), ("lane", "group", "kind", "what", "start", "end"), rows, 4)
+
+
+def load_sheet(load: Load) -> Sheet:
+    index, figures = load.index, [*load.uses.values(), load.used, load.capacity]
+    header = headings([*index.names, *load.uses, "load", "capacity"])
+    records = zip(*labels_at(index, np.arange(len(index))), *(each.tolist() for each in figures), strict=True)
+    return Sheet(f"{load.name}_load", header, records, len(index.axes))
+
+
+def _slug(title: str) -> str:
+    return "_".join(re.findall(r"\w+", title.lower())) or "timeline"
+
+
+def _quantity(quantity: Quantity, horizon: str | None, widest: int) -> Sheet:
+    index = quantity.index
+    wide = len(index.axes) > 1 and horizon in index.names
+    if wide and index.shape[index.names.index(horizon)] + len(index.axes) - 1 <= widest:
+        table = grid(quantity, horizon)
+        rows = ([*labels, *values] for labels, values in table.rows())
+        return Sheet(quantity.name, [*headings(table.side), *table.columns], rows, len(table.side), heat=True)
+    return Sheet(quantity.name, headings([*index.names, quantity.name]), quantity.records(), len(index.axes))

@@ -1,0 +1,1 @@
+"""What the compiled searches share: the kernel cache and the annealing driver."""

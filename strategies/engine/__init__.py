@@ -1,0 +1,1 @@
+"""What every strategy stands on: the search, plans, the registry and messages between workers."""

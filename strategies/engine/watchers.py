@@ -1,0 +1,58 @@
+"""What a search puts beside a running solver."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TYPE_CHECKING
+
+from ...dsl.compiled.arrays import Floats
+from .plan import improves
+
+if TYPE_CHECKING:
+    from .search import Search
+
+
+class Stopper:
+    """Only stops the solver: for a subproblem, whose plans and bounds say nothing of the whole model."""
+
+    def __init__(self, done: Callable[[], bool]) -> None:
+        self.done = done
+
+    def found(self, x: Floats) -> None:
+        pass
+
+    def proved(self, bound: float) -> None:
+        pass
+
+    def suggestion(self) -> Floats | None:
+        return None
+
+    def wants_stop(self) -> bool:
+        return self.done()
+
+
+class Follower(Stopper):
+    """For the whole model: plans go both ways, and bounds count."""
+
+    def __init__(self, search: Search, lift: Callable[[Floats], Floats] | None) -> None:
+        super().__init__(search.done)
+        self.search, self.lift = search, lift
+        self.seen = search.best
+
+    def found(self, x: Floats) -> None:
+        # A repair is a solve within a solve, and a solver may keep its state by thread.
+        with ThreadPoolExecutor(1) as apart:
+            plan = apart.submit(self.search.offer, x).result()
+        if plan and improves(plan.cost, self.seen):
+            self.seen = plan
+
+    def proved(self, bound: float) -> None:
+        self.search.prove(bound)
+
+    def suggestion(self) -> Floats | None:
+        best = self.search._session.standing.best
+        if best is None or not improves(best.cost, self.seen):
+            return None
+        self.seen = best
+        return self.lift(best.x) if self.lift else best.x

@@ -1,0 +1,1 @@
+"""What the matheuristics share: formulations, subproblems, windows and tightening."""

@@ -1,0 +1,75 @@
+"""Re-solve one part of a plan: the step that every fix-and-optimize search repeats."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...dsl.compiled.answer import relative_gap
+from ...dsl.compiled.arrays import Bools, Floats
+from ..engine.plan import Plan, improves
+from ..engine.search import Search
+from .formulation import Formulation
+
+# Continuous columns that are free in and around a part, at least.
+NARROW, WIDE = 500, 4000
+
+
+@dataclass(frozen=True)
+class Attempt:
+    gain: float
+    finished: bool  # The part holds nothing better.
+    whole: bool
+
+
+def reoptimize(
+    search: Search,
+    formulation: Formulation,
+    plan: Plan,
+    integers: Bools,
+    distance: Floats,
+    seconds: float,
+    wide: bool = True,
+) -> Attempt:
+    """Free these integers and the continuous columns nearest by `distance`, and offer what is better."""
+    x = formulation.lift(plan.x)
+    whole = bool(integers[formulation.integer].all())
+    free = (
+        np.ones(len(x), dtype=bool)
+        if whole
+        else integers | _surroundings(formulation, x, integers, distance, wide)
+    )
+    # The gap is a share of the whole cost, of which a small part can change little.
+    open_gap = 0.0 if search.bound is None else min(relative_gap(plan.cost, search.bound), 0.1)
+    gap = (
+        search.gap
+        if whole
+        else max(0.1 * search.gap, 0.01 * open_gap) * integers.sum() / formulation.integer.sum()
+    )
+    outcome = formulation.solve(search, free, x, start=x, seconds=seconds, gap=gap)
+    if whole and outcome.bound is not None:
+        search.prove(outcome.bound)
+    found = None
+    if outcome.x is not None and formulation.program.value(outcome.x) < plan.cost - 1e-9 * abs(plan.cost):
+        found = search.offer(outcome.x)
+    gain = plan.cost - found.cost if found and improves(found.cost, plan) else 0.0
+    return Attempt(gain, outcome.stop != "limit", whole)
+
+
+def _surroundings(
+    formulation: Formulation, x: Floats, integers: Bools, distance: Floats, wide: bool
+) -> Bools:
+    live = ~formulation.program.integer
+    if formulation.structure is not None:  # A lot whose setups stay off is zero.
+        switches = formulation.structure.switches
+        width = len(switches.of)
+        stirred = abs(switches.forms) @ np.append(integers[:width], False) > 0
+        off = np.append(~stirred & (switches.forms @ np.append(x[:width], 1.0) < 0.5), False)
+        live[:width] &= ~off[switches.of]
+    own = int(live.sum() * integers.sum() / formulation.integer.sum())
+    room = max(WIDE, 4 * own) if wide else max(NARROW, 2 * own)
+    if live.sum() <= room:
+        return live
+    reach = max(np.partition(distance[live], room)[room], distance[integers].max(initial=-np.inf))
+    return np.asarray(live & (distance <= reach))

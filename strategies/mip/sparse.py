@@ -1,0 +1,48 @@
+"""Small operations on sparse matrices that SciPy lacks."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import scipy.sparse as sp
+
+from ...dsl.compiled.arrays import Bools, Floats, Ints, Matrix
+from ...dsl.compiled.program import Program
+
+
+def owners(matrix: Matrix) -> Ints:
+    """The row of each stored entry."""
+    return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+
+
+def entries(values: Floats | float, rows: Ints, columns: Ints, shape: tuple[int, int]) -> Matrix:
+    return sp.csr_array((np.broadcast_to(values, np.shape(rows)), (rows, columns)), shape=shape)
+
+
+def kept(matrix: Matrix, keep: Bools) -> Matrix:
+    """The matrix with only some of its stored entries."""
+    indptr = np.concatenate([[0], np.cumsum(keep)])[matrix.indptr]
+    return sp.csr_array((matrix.data[keep], matrix.indices[keep], indptr), shape=matrix.shape)
+
+
+def scaled(matrix: Matrix, factors: Floats) -> Matrix:
+    """Each row times its factor."""
+    data = matrix.data * np.repeat(factors, np.diff(matrix.indptr))
+    return kept(sp.csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape), data != 0)
+
+
+def counts(matrix: Matrix, which: Bools) -> Ints:
+    """How many of each row's stored entries are marked."""
+    return np.asarray(np.diff(np.concatenate([[0], np.cumsum(which)])[matrix.indptr]))
+
+
+def firsts(keys: Ints, *preferences: Floats | Ints | Bools) -> Ints:
+    """For each distinct key, the position of the entry that sorts first by the preferences."""
+    order = np.lexsort((*reversed(preferences), keys))
+    return np.asarray(order[np.diff(keys[order], prepend=keys.min(initial=0) - 1) != 0])
+
+
+def only_rows(program: Program, rows: Ints) -> Program:
+    lower, upper = program.row_lower[rows], program.row_upper[rows]
+    return replace(program, matrix=program.matrix[rows], row_lower=lower, row_upper=upper)

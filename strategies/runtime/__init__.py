@@ -1,0 +1,1 @@
+"""A run on worker processes, here or on a Dask cluster."""

@@ -1,0 +1,129 @@
+"""The supervisor's account of a run. It verifies each plan again, and trusts no worker's arithmetic."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ...dsl.compiled.answer import Answer, Contribution, Status, StoppedBy
+from ...dsl.compiled.verify import is_feasible
+from ..engine.arguments import spell
+from ..engine.plan import Plan, Standing, contradicts, improves
+from ..engine.session import Brief
+
+
+@dataclass(frozen=True)
+class Progress:
+    """How a run stands, in the model's own sense. `by` is set for a new plan, and `note` for a new note."""
+
+    seconds: float
+    objective: float | None
+    bound: float | None
+    by: str | None = None
+    note: str | None = None
+
+
+class Record:
+    def __init__(self, brief: Brief, began: float, progress: Callable[[Progress], object] | None) -> None:
+        self.brief, self.began = brief, began
+        self.standing = Standing(brief.gap)
+        self.tallies: dict[object, dict[str, Contribution]] = {}  # By worker.
+        self.failed = False
+        self._progress = progress
+        self._history: list[tuple[float, float, str]] = []
+        self._bounds: list[tuple[float, float]] = []
+        self._notes: list[str] = []
+
+    def elapsed(self) -> float:
+        return time.monotonic() - self.began
+
+    def add_plan(self, offered: Plan) -> bool:
+        problem = self.brief.problem
+        if not improves(offered.cost, self.standing.best):
+            return False
+        if not is_feasible(problem, offered.x):
+            self.note(f"a plan from `{offered.by}` failed the last verification, and was dropped", True)
+            return False
+        plan = Plan(offered.x, problem.program.value(offered.x), offered.by)
+        if not self.standing.add_plan(plan):
+            return False
+        self._history.append((self.elapsed(), self._signed(plan.cost), plan.by))
+        self.show(by=plan.by)
+        return True
+
+    def add_bound(self, bound: float) -> bool:
+        if not self.standing.add_bound(bound):
+            return False
+        if math.isfinite(bound):
+            self._bounds.append((self.elapsed(), bound))
+            self.show()
+        return True
+
+    def finders(self) -> list[str]:
+        return [by for _, _, by in self._history]
+
+    def note(self, text: str, failure: bool = False) -> None:
+        self.failed |= failure
+        if text not in self._notes:
+            self._notes.append(text)
+            self.show(note=text)
+
+    def show(self, by: str | None = None, note: str | None = None) -> None:
+        if self._progress:
+            self._progress(Progress(self.elapsed(), *self._figures(), by, note))
+
+    def answer(self, stopped_by: StoppedBy) -> Answer:
+        brief, standing = self.brief, self.standing
+        best = standing.best
+        status: Status = "feasible" if best else "no_solution"
+        if standing.settled:
+            status = "unbounded" if standing.unbounded else "optimal" if best else "infeasible"
+        objective, bound = self._figures()
+        true = [(when, value) for when, value in self._bounds if not contradicts(value, best)]
+        most = best.cost if best else math.inf
+        return Answer(
+            problem=brief.problem,
+            solver=brief.backend.name,
+            strategy=spell(brief.strategy),
+            seed=brief.seed,
+            status=status,
+            stopped_by="proof" if standing.settled else stopped_by,
+            x=best.x.copy() if best and not standing.unbounded else None,
+            objective=objective,
+            bound=bound,
+            seconds=self.elapsed(),
+            history=tuple(self._history),
+            bounds=tuple((when, self._signed(min(value, most))) for when, value in true),
+            agents=self._contributions(),
+            notes=tuple(self._notes),
+        )
+
+    def _signed(self, value: float) -> float:
+        return self.brief.problem.sign * value + 0.0
+
+    def _figures(self) -> tuple[float | None, float | None]:
+        best, bound = self.standing.best, self.standing.bound
+        if self.standing.unbounded:
+            return None, None
+        finite = bound is not None and math.isfinite(bound)
+        return self._signed(best.cost) if best else None, self._signed(bound or 0.0) if finite else None
+
+    def _contributions(self) -> dict[str, Contribution]:
+        improvements = Counter(self.finders())
+        found = {}
+        for name in dict.fromkeys(
+            [*(name for tally in self.tallies.values() for name in tally), *improvements]
+        ):
+            parts = [tally[name] for tally in self.tallies.values() if name in tally]
+            found[name] = Contribution(
+                batches=sum(part.batches for part in parts),
+                plans=max(
+                    sum(part.plans for part in parts), improvements[name]
+                ),  # A killed worker's are late.
+                improvements=improvements[name],
+                seconds=sum(part.seconds for part in parts),
+            )
+        return found

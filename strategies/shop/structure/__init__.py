@@ -1,0 +1,1 @@
+"""Shops, found in the rows of a model with tasks."""

@@ -1,1 +1,0 @@
-"""Worker processes, here or on a cluster, and the messages between them."""
