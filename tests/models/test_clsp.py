@@ -6,7 +6,7 @@ import pytest
 import lotsmith
 from lotsmith.dsl.io.text import read_text
 from lotsmith.models.clsp import trigeiro
-from support.shared import shared_file
+from support.shared import public_file
 
 
 def optimum(model, *data, **options):
@@ -21,7 +21,7 @@ def test_the_bakery_costs_1355(solver):
 
 
 def test_g53_has_its_published_optimum():
-    problem = lotsmith.load("clsp_facility").build(shared_file("data/trigeiro/G53.DAT"))
+    problem = lotsmith.load("clsp_facility").build(public_file("trigeiro/G53.DAT"))
     result = problem.solve(strategy="direct", workers=1, time_limit=600)
     assert (result.status, result.objective) == ("optimal", pytest.approx(74634))
 
@@ -95,8 +95,8 @@ def test_a_damaged_file_is_refused_at_its_line(old, new, message):
 
 
 def test_every_published_file_is_read():
-    for path in shared_file("data/trigeiro").glob("*.DAT"):
+    for path in public_file("trigeiro").glob("*.DAT"):
         text = read_text(path)
         data = trigeiro.read(text, path.name)
         assert trigeiro.recognises(text) and np.shape(data["demand"]) == (data["Items"], data["Periods"])
-    assert not trigeiro.recognises(read_text(shared_file("data/jobshop/ft06")))
+    assert not trigeiro.recognises(read_text(public_file("jobshop/ft06")))

@@ -3,7 +3,7 @@ import itertools
 import pytest
 
 import lotsmith
-from support.shared import shared_file
+from support.shared import public_file
 
 # A chair (item 1) takes two legs (item 2). Each has its own family.
 FILE = """<NI : items>
@@ -86,7 +86,7 @@ def test_a_broken_file_is_refused(tmp_path, old, new, message):
 
 
 def test_a_published_file_has_echelons(cli):
-    status, out, _ = cli("check", "multilevel", shared_file("data/multilsb/SET1_01.txt"))
+    status, out, _ = cli("check", "multilevel", public_file("multilsb/SET1_01.txt"))
     assert status == 0
     assert "176 binary" in out
     assert "30 in echelon form" in out
