@@ -7,22 +7,12 @@ from collections.abc import Sequence
 
 from ..dsl.errors import printable
 from ..dsl.io.files import writing
+from ..reports.latex.escape import escaped
 from ..reports.spreadsheet.folder import _write as write_csv
 from .profile import draw_profile
 from .scores import Score
 from .store import Store
 from .tables import Table, by_instance, by_method, every_run
-
-_LATEX = {
-    **{char: "\\" + char for char in "&%$#_{}"},
-    **{char: "{" + char + "}" for char in "[]*"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-}
 
 
 def write_tables(title: str, scores: Sequence[Score], store: Store) -> None:
@@ -71,7 +61,7 @@ def markdown(title: str, tables: Sequence[Table], facts: Sequence[str]) -> str:
 
 def latex(title: str, tables: Sequence[Table], facts: Sequence[str]) -> str:
     def plain(text: str) -> str:
-        return "".join(_LATEX.get(char, char) for char in printable(text))
+        return escaped(printable(text))
 
     lines = [r"% To \input in a document that has \usepackage{booktabs,longtable}."]
     lines += [f"% {printable(fact)}" for fact in facts]

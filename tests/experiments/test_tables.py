@@ -1,7 +1,6 @@
 """Scores and tables, from runs whose figures can be worked out by hand."""
 
 import csv
-import shutil
 import subprocess
 from dataclasses import replace
 
@@ -11,6 +10,7 @@ from lotsmith.experiments.experiment import read_experiment
 from lotsmith.experiments.papers import write_tables
 from lotsmith.experiments.scores import score
 from lotsmith.experiments.store import Run, Store
+from support.shared import program
 
 ODD = r"=a_b & 5% $x$ | <i>#{\}~^"
 
@@ -72,13 +72,14 @@ def test_a_label_stays_text_in_markdown(folder):
     assert "Time limit 10 s" in text and "seeds 1, 2" in text
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 def test_the_latex_compiles(folder):
     paper = (
         r"\documentclass{article}\usepackage{booktabs,longtable}\begin{document}\input{table}\end{document}"
     )
     (folder / "paper.tex").write_text(paper)
-    done = subprocess.run(["pdflatex", "-interaction=nonstopmode", "paper"], cwd=folder, capture_output=True)
+    done = subprocess.run(
+        [program("pdflatex"), "-interaction=nonstopmode", "paper"], cwd=folder, capture_output=True
+    )
     assert done.returncode == 0, done.stdout.decode(errors="replace")
 
 
