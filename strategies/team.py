@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -39,9 +38,9 @@ def team(
     turn = min(max(search.remaining() * workers / (TURNS * len(agents)), SHORTEST_TURN), LONGEST_TURN)
 
     def work(search: Search, number: int) -> None:
-        exchange = partial(_exchange, search, f"team {search._scopes[-1]}") if workers > 1 else None
+        exchange = partial(_exchange, search, f"team {search.scope}") if workers > 1 else None
         memory = Memory(size, selection, destruction, int(search.rng.integers(2**31)), exchange)
-        everyone = _enlist(search, memory, [*starters, *agents], turn)
+        everyone = _agents(search, memory, [*starters, *agents], turn)
         first, rest = everyone[: len(starters)], everyone[len(starters) :]
         _take_turns(search, first, number, 2 * size * len(first), until_full=memory)
         _take_turns(search, rest, number, None if turns is None else len(range(number, turns, workers)))
@@ -57,37 +56,20 @@ class _Agent:
     memory: Memory
     seconds: float
 
-    def take_turn(self, deadline: float) -> bool:
+    def take_turn(self, seconds_left: float) -> bool:
         """Run once, from a member of the memory; false if the agent has retired."""
-        search, memory = self.search, self.memory
-        session, branch = search._session, search._branches[-1]
-        tally = session.tallies[search.name]
-        tally.batches += 1
-        added, plans = memory.added, tally.plans
-        branch.plan, branch.draw = None, self.draw
-        search._deadline = min(deadline, time.monotonic() + self.seconds)
-        outer = session.charge(tally)
+        search = self.search
         try:
-            if self.stage.function:
-                self.stage.function(search)
-            else:
-                search._perform(self.stage)
+            return search.take_turn(self.stage, self.draw, min(seconds_left, self.seconds))
         except Error:
             raise
         except Exception as failure:
-            session.note(f"the agent `{search.name}` failed and was left out: {describe(failure)}", True)
+            search.note(f"the agent `{search.name}` failed and was left out: {describe(failure)}", True)
             return False
-        finally:
-            session.charge(outer)
-        if Memory in search.state:
-            tally.plans = max(tally.plans, plans + memory.added - added)
-        elif branch.plan is not None:
-            memory.add(branch.plan, branch.plan.cost)
-        return search._scopes[-1] not in session.stopped
 
     def draw(self) -> Plan | None:
         """A plan from the memory, which first gets the best plan if that was found outside it."""
-        best = self.search._session.standing.best
+        best = self.search.overall_best
         held = next((m.solution for m in self.memory.members if isinstance(m.solution, Plan)), None)
         if best is not None and improves(best.cost, held):
             self.memory.add(best, best.cost)
@@ -95,16 +77,13 @@ class _Agent:
         return member.solution if member else best
 
 
-def _enlist(search: Search, memory: Memory, strategies: Sequence[Strategy], turn: float) -> list[_Agent]:
-    stages = [search._bind(strategy) for strategy in strategies]
+def _agents(search: Search, memory: Memory, strategies: Sequence[Strategy], turn: float) -> list[_Agent]:
+    stages = [search.bind(strategy) for strategy in strategies]
     agents = []
     for stage in stages:
-        own = search.branch(None)._within(None)
         name = stage.text.partition("(")[0]
         namesakes = {other.text for other in stages if other.text.partition("(")[0] == name}
-        own.name = name if len(namesakes) == 1 and stage.function else stage.text
-        own.state, own.iterations, own.later_stages = {}, stage.iterations, 0
-        own._memory, own._lines, own.in_team = memory, stage.lines, True
+        own = search.agent(stage, name if len(namesakes) == 1 and stage.function else stage.text, memory)
         # A turn that is counted in iterations has no clock of its own, so that it repeats exactly.
         agents.append(
             _Agent(stage, own, memory, stage.seconds or (float("inf") if stage.iterations else turn))
@@ -123,7 +102,7 @@ def _take_turns(
         position %= len(agents)
         agent = agents[position]
         agent.memory.keep_in_step()
-        if agent.take_turn(search._deadline):
+        if agent.take_turn(search.remaining()):
             position += 1
         else:
             del agents[position]

@@ -8,9 +8,6 @@ from __future__ import annotations
 import atexit
 import functools
 import hashlib
-import os
-import sys
-import tempfile
 import threading
 from collections.abc import Callable
 from pathlib import Path
@@ -18,6 +15,8 @@ from typing import Any, Protocol, TypeVar, cast
 
 import numba
 from numba.core import event
+
+from .cache import attach, cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -62,19 +61,35 @@ def ready(search: Waiter, warm_up: Callable[[], object]) -> bool:
     `warm_up` is a module's function, and is run once in each process. Each kernel is stored as soon as it is
     built, so a series of short runs gets through them all.
     """
+    while not is_ready(search, warm_up):
+        if search.done():
+            return False
+        _compiler(warm_up).join(0.01)
+    return True
+
+
+def is_ready(search: Waiter, warm_up: Callable[[], object]) -> bool:
+    """As `ready`, but without waiting: the first call sets the compiler to work in the background.
+
+    Call no kernel before this is true, or the call waits for the compiler. Loading from the cache takes
+    some tenths of a second too, so ask again between pieces of other work.
+    """
     compiler = _compiler(warm_up)
-    while compiler.is_alive() and not compiler.compiling.wait(0.005):
-        if search.done():
-            return False
     if compiler.is_alive():
-        search.note(COMPILING if _cache_folder() else NOT_CACHED)
-    while compiler.is_alive():
-        if search.done():
-            return False
-        compiler.join(0.02)
+        if compiler.compiling.is_set():
+            search.note(COMPILING if cache_folder() else NOT_CACHED)
+        return False
     if compiler.failure:
         raise compiler.failure
     return True
+
+
+def is_loaded(search: Waiter, warm_up: Callable[[], object]) -> bool:
+    """As `is_ready`, after waiting for kernels that need only be loaded from the cache."""
+    compiler = _compiler(warm_up)
+    while compiler.is_alive() and not compiler.compiling.wait(0.005) and not search.done():
+        pass
+    return is_ready(search, warm_up)
 
 
 class _Compiler(threading.Thread, event.Listener):  # type: ignore[misc]
@@ -117,16 +132,10 @@ def _compiler(warm_up: Callable[[], object]) -> _Compiler:
 
 
 def _jit(function: Function, **options: bool) -> Function:
-    folder, before = _cache_folder(), numba.config.CACHE_DIR
-    # numba reads its folder when a function is decorated, and the user's own functions must keep theirs.
-    numba.config.CACHE_DIR = str(folder / _digest(function)) if folder else before
-    try:
-        jit = numba.njit(
-            cache=bool(folder), nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
-        )
-        return cast(Function, jit(function))
-    finally:
-        numba.config.CACHE_DIR = before
+    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    if folder := cache_folder():
+        attach(dispatcher, folder / _digest(function))
+    return cast(Function, dispatcher)
 
 
 def _digest(function: Callable[..., Any]) -> str:
@@ -142,22 +151,3 @@ def _digest(function: Callable[..., Any]) -> str:
         text += "".join(_digests.get(module, "") for module in sorted(imported)).encode()
         _digests[function.__module__] = hashlib.sha256(text).hexdigest()[:16]
     return _digests[function.__module__]
-
-
-@functools.cache
-def _cache_folder() -> Path | None:
-    """The user's own folder. Never a shared one: numba unpickles what it finds there."""
-    home = Path(os.path.expanduser("~"))
-    usual = {
-        "win32": os.environ.get("LOCALAPPDATA") or home / "AppData" / "Local",
-        "darwin": home / "Library" / "Caches",
-    }.get(sys.platform, os.environ.get("XDG_CACHE_HOME") or home / ".cache")
-    folder = Path(os.environ.get("NUMBA_CACHE_DIR") or usual) / "lotsmith" / "kernels"
-    if folder.parts[0] == "~":
-        return None
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return None
-    return folder

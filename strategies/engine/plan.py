@@ -1,4 +1,4 @@
-"""A verified plan, and how a run stands: its best plan and what has been proved."""
+"""A verified plan, and the incumbent and bound of a run."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ def contradicts(bound: float, best: Plan | None) -> bool:
     return best is not None and bound > best.cost + NOISE * max(1.0, abs(best.cost))
 
 
-class Standing:
+class BestKnown:
     """A plan outranks any claim: a bound above it is forgotten. An infinite bound claims infeasibility."""
 
     def __init__(self, gap: float) -> None:

@@ -15,9 +15,9 @@ from ...backends.base import Backend, Outcome, Relaxation, Settings, Watcher
 from ...dsl.compiled.arrays import Floats
 from ...dsl.compiled.problem import Problem
 from ...dsl.compiled.program import Program
-from . import pickling
+from . import parallel, pickling
 from .memory import Memory
-from .messages import Bound, Post, Stop, Unbounded
+from .messages import Bound, Job, Post, Stop, Unbounded
 from .plan import Plan, improves
 from .registry import STEPS, Registry, Stage, Strategy, built_in
 from .repair import leans, straightened, verified
@@ -29,6 +29,7 @@ __all__ = ["Plan", "Search", "Strategy"]
 Result = TypeVar("Result")
 
 REPAIR_SECONDS = 0.7  # A plan that arrives at the deadline still gets this long for its linear re-solve.
+_CARRIED = ("name", "iterations", "later_stages", "gap", "_scopes", "_lines")  # To a job on another worker.
 
 
 class Branch:
@@ -87,7 +88,7 @@ class Search:
     @property
     def best(self) -> Plan | None:
         if not self._branches:
-            return self._session.standing.best
+            return self._session.best_known.best
         branch = self._branches[-1]
         if branch.draw:
             start, branch.draw = branch.draw(), None
@@ -96,8 +97,28 @@ class Search:
         return branch.plan
 
     @property
+    def overall_best(self) -> Plan | None:
+        """The run's incumbent, of which a branch's `best` knows nothing."""
+        return self._session.best_known.best
+
+    @property
+    def options(self) -> Mapping[str, object]:
+        """The user's options for the solver."""
+        return self._session.brief.options
+
+    @property
+    def notes(self) -> list[str]:
+        """What this worker has told the user."""
+        return list(self._session.notes)
+
+    @property
+    def scope(self) -> str:
+        """Names this stage or job, alike on every worker."""
+        return self._scopes[-1]
+
+    @property
     def bound(self) -> float | None:
-        return self._session.standing.bound
+        return self._session.best_known.bound
 
     @property
     def memory(self) -> Memory:
@@ -115,14 +136,14 @@ class Search:
         """Whether the time is gone, the best plan is proved optimal, or the search was stopped."""
         session = self._session
         return (
-            session.standing.settled
+            session.best_known.settled
             or time.monotonic() >= self._deadline
             or not session.stopped.isdisjoint(self._scopes)
         )
 
     def stop(self) -> None:
         """End this stage. A job of `parallel` ends it on every worker; an agent gets no more turns here."""
-        self._session.publish(Stop(self._scopes[-1]))
+        self._session.publish(Stop(self.scope))
 
     def offer(self, x: Floats, by: str | None = None) -> Plan | None:
         """Verify a candidate, mending its continuous part if need be, and share it if it is the best yet."""
@@ -140,7 +161,7 @@ class Search:
         return plan
 
     def prove(self, bound: float) -> None:
-        """Claim that no plan costs less. Only the whole model or a true relaxation can tell."""
+        """Claim that no plan costs less. Only the full model or a true relaxation can tell."""
         if math.isfinite(bound):
             self._session.publish(Bound(float(bound)))
 
@@ -163,7 +184,7 @@ class Search:
         return self.backend.relaxation(program, self._settings({"watcher": None, **settings}))
 
     def watcher(self, lift: Callable[[Floats], Floats] | None = None) -> Watcher:
-        """For a solve of the whole model. `lift` extends others' plans to a formulation's extra columns."""
+        """For a solve of the full model. `lift` extends others' plans to a formulation's extra columns."""
         return Follower(self, lift)
 
     def incumbent(self) -> Plan | None:
@@ -184,7 +205,7 @@ class Search:
 
     def run(self, strategy: Strategy, seconds: float | None = None, iterations: int | None = None) -> None:
         """Run a strategy expression or function, from this search's best plan."""
-        self._perform(self._bind(strategy), seconds, iterations)
+        self.perform(self.bind(strategy), seconds, iterations)
 
     def parallel(self, job: Callable[[Search, int], Result]) -> list[Result | None]:
         """Run `job(search, k)` on every worker, with k = 0 here, and wait for the results.
@@ -192,9 +213,39 @@ class Search:
         A worker that dies, fails or overruns gives None. Elsewhere the job is a copy, in which this search
         and its problem stand for that worker's own.
         """
-        from .parallel import spread
+        session, here = self._session, self._within(None)
+        here.workers = here.threads = 1
+        if self.workers == 1:
+            return [job(here, 0)]
+        code, stream = pickling.dumps(job, self._by_name()), int(self.rng.integers(2**31))
+        carried = {name: getattr(here, name) for name in _CARRIED}
+        assignment = parallel.Assignment(code, stream, here._deadline - session.origin, carried)
+        parallel.send(session, here.scope, assignment)
+        try:
+            results: list[Result | None] = [job(here, 0)]
+            answers = parallel.gather(session, here.scope, self.workers, here.done)
+        finally:
+            here.stop()
+        for answer in answers:
+            if answer and answer.error:
+                raise answer.error
+            result = answer.result if answer else None
+            results.append(pickling.loads(result, self._by_name()) if result else None)
+        return results
 
-        return spread(self, job)
+    @staticmethod
+    def take(session: Session, job: Job) -> bytes | None:
+        """Another worker's end of `parallel`: the job's result, pickled."""
+        assignment: parallel.Assignment = pickle.loads(job.content)
+        search = Search(session, (session.number, assignment.stream))
+        vars(search).update(assignment.attributes)
+        search._deadline = session.origin + assignment.deadline
+        search.workers = search.threads = 1
+        if search.done():
+            return None
+        with session.timing(search.name):
+            result = pickling.loads(assignment.code, search._by_name())(search, session.number)
+        return None if result is None else pickling.dumps(result, search._by_name())
 
     def post(self, topic: str, message: object) -> None:
         """Send a message to every other worker."""
@@ -206,7 +257,38 @@ class Search:
         mail = self._session.mail[topic]
         return [pickle.loads(mail.popleft()) for _ in range(len(mail))]
 
-    def _bind(self, strategy: Strategy) -> Stage:
+    def agent(self, stage: Stage, name: str, memory: Memory) -> Search:
+        """The search in which a team's agent takes its turns."""
+        agent = self.branch(None)._within(None)
+        agent.name, agent.state, agent.iterations, agent.later_stages = name, {}, stage.iterations, 0
+        agent._memory, agent._lines, agent.in_team = memory, stage.lines, True
+        return agent
+
+    def take_turn(self, stage: Stage, draw: Callable[[], Plan | None], seconds: float) -> bool:
+        """Run an agent once, from the plan that `draw` gives; false if it has retired."""
+        branch, memory = self._branches[-1], self._memory
+        assert memory is not None, "only the search of an agent takes turns"
+        branch.plan, branch.draw = None, draw
+        self._deadline = time.monotonic() + seconds
+        with self._session.timing(self.name) as tally:
+            tally.batches += 1
+            added, plans = memory.added, tally.plans
+            if stage.function:
+                stage.function(self)
+            else:
+                self.perform(stage)
+        if Memory in self.state:
+            tally.plans = max(tally.plans, plans + memory.added - added)
+        elif branch.plan is not None:
+            memory.add(branch.plan, branch.plan.cost)
+        return self.scope not in self._session.stopped
+
+    def _by_name(self) -> dict[str, object]:
+        """What is never sent to another worker, which has its own."""
+        return {"search": self, "problem": self.problem, "program": self.problem.program, "cache": self.cache}
+
+    def bind(self, strategy: Strategy) -> Stage:
+        """Check a strategy expression, and look up its names."""
         return self._session.brief.registry.bind(strategy, self.problem, self._lines)
 
     def _within(self, seconds: float | None) -> Search:
@@ -216,7 +298,7 @@ class Search:
             child._deadline = min(self._deadline, time.monotonic() + seconds)
         return child
 
-    def _perform(self, stage: Stage, seconds: float | None = None, iterations: int | None = None) -> None:
+    def perform(self, stage: Stage, seconds: float | None = None, iterations: int | None = None) -> None:
         if self.done():
             return
         limits = [limit for limit in (seconds, stage.seconds) if limit is not None]
@@ -227,7 +309,7 @@ class Search:
             waiting = child.later_stages
             for position, part in enumerate(stage.parts, 1):
                 child.later_stages = waiting + len(stage.parts) - position
-                child._perform(part, None, child.iterations if part.iterations is None else None)
+                child.perform(part, None, child.iterations if part.iterations is None else None)
             return
         child._lines = stage.lines
         if self.in_team:
@@ -237,13 +319,9 @@ class Search:
                 self.state[Memory] = True
             return
         child.name, child.state = stage.name or self.name, {}
-        tally = self._session.tallies[child.name]
-        tally.batches += 1
-        outer = self._session.charge(tally)
-        try:
+        with self._session.timing(child.name) as tally:
+            tally.batches += 1
             stage.function(child)
-        finally:
-            self._session.charge(outer)
 
     def _settings(self, given: Mapping[str, Any]) -> Settings:
         usual = {"gap": self.gap, "seed": int(self.rng.integers(2**31 - 1)), "watcher": Stopper(self.done)}
@@ -254,7 +332,7 @@ class Search:
     def _exact(self, x: Floats) -> Floats:
         """A new best plan should owe nothing to the tolerance. Once that cannot be had quickly, it may."""
         program, seconds = self.problem.program, min(self.remaining(), REPAIR_SECONDS)
-        wanted = improves(program.value(x), self._session.standing.best) and leans not in self.cache
+        wanted = improves(program.value(x), self._session.best_known.best) and leans not in self.cache
         if not (wanted and seconds and self.backend.continuous and leans(program, x)):
             return x
         settings = Settings(seconds, options=self._session.brief.options)

@@ -6,7 +6,8 @@ import itertools
 import threading
 import time
 from collections import defaultdict, deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -15,7 +16,7 @@ from ...dsl.compiled.answer import Contribution
 from ...dsl.compiled.arrays import Floats
 from ...dsl.compiled.problem import Problem
 from .messages import Bound, Finished, Message, Note, Post, Stop, Tallies, Unbounded
-from .plan import Plan, Standing
+from .plan import BestKnown, Plan
 from .registry import Registry
 
 MAILBOX = 10_000  # Messages kept for a topic that nobody collects.
@@ -56,7 +57,7 @@ class Session:
         self.origin = origin  # When the run began, on this process's monotonic clock.
         self.number = number
         self.send = send or (lambda message: None)
-        self.standing = Standing(brief.gap)
+        self.best_known = BestKnown(brief.gap)
         self.cache: dict[Any, Any] = {}
         self.notes: list[str] = []
         self.stopped: set[str] = set()
@@ -69,6 +70,10 @@ class Session:
         self._working = Tally()
         self._since = self._reported = time.monotonic()
 
+    @property
+    def standing(self) -> BestKnown:
+        return self.best_known
+
     def new_scope(self) -> str:
         return f"{self.origin}/{self.number}/{next(self._scopes)}"
 
@@ -76,7 +81,7 @@ class Session:
         """Sent at once, so that what is found outlives the worker."""
         if self.receive(message):
             self.send(message)
-        if self.standing.refuted:
+        if self.best_known.refuted:
             self.note("a strategy claimed a bound that a verified plan disproves; the bound was dropped")
 
     def receive(self, message: Message) -> bool:
@@ -84,11 +89,11 @@ class Session:
         with self._lock:
             match message:
                 case Plan():
-                    return self.standing.add_plan(message)
+                    return self.best_known.add_plan(message)
                 case Bound(value):
-                    return self.standing.add_bound(value)
+                    return self.best_known.add_bound(value)
                 case Unbounded():
-                    self.standing.add_unbounded()
+                    self.best_known.add_unbounded()
                 case Stop(scope):
                     self.stopped.add(scope)
                 case Post(topic, content):
@@ -103,7 +108,16 @@ class Session:
             self.notes.append(text)
             self.send(Note(text, failure))
 
-    def charge(self, tally: Tally) -> Tally:
+    @contextmanager
+    def timing(self, name: str) -> Iterator[Tally]:
+        """Count the block's time against this strategy, and not against the one that called it."""
+        outer = self._charge(self.tallies[name])
+        try:
+            yield self.tallies[name]
+        finally:
+            self._charge(outer)
+
+    def _charge(self, tally: Tally) -> Tally:
         """Count the time from now on against `tally`, and return the one that was running."""
         now, before = time.monotonic(), self._working
         before.seconds += now - self._since

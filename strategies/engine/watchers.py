@@ -4,17 +4,32 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from ...dsl.compiled.arrays import Floats
-from .plan import improves
+from .plan import Plan, improves
 
-if TYPE_CHECKING:
-    from .search import Search
+
+class Listener(Protocol):
+    """The part of a `Search` that a solver of the full model reports to."""
+
+    @property
+    def best(self) -> Plan | None: ...
+
+    @property
+    def overall_best(self) -> Plan | None: ...
+
+    def remaining(self) -> float: ...
+
+    def done(self) -> bool: ...
+
+    def offer(self, x: Floats) -> Plan | None: ...
+
+    def prove(self, bound: float) -> None: ...
 
 
 class Stopper:
-    """Only stops the solver: for a subproblem, whose plans and bounds say nothing of the whole model."""
+    """Only stops the solver: for a subproblem, whose plans and bounds say nothing of the full model."""
 
     def __init__(self, done: Callable[[], bool]) -> None:
         self.done = done
@@ -33,9 +48,9 @@ class Stopper:
 
 
 class Follower(Stopper):
-    """For the whole model: plans go both ways, and bounds count."""
+    """For the full model: plans go both ways, and bounds count."""
 
-    def __init__(self, search: Search, lift: Callable[[Floats], Floats] | None) -> None:
+    def __init__(self, search: Listener, lift: Callable[[Floats], Floats] | None) -> None:
         super().__init__(search.done)
         self.search, self.lift = search, lift
         self.seen = search.best
@@ -51,7 +66,7 @@ class Follower(Stopper):
         self.search.prove(bound)
 
     def suggestion(self) -> Floats | None:
-        best = self.search._session.standing.best
+        best = self.search.overall_best
         if best is None or not improves(best.cost, self.seen):
             return None
         self.seen = best

@@ -7,7 +7,6 @@ import importlib
 import os
 import signal
 import sys
-from typing import NoReturn
 
 from . import frames
 
@@ -33,9 +32,3 @@ def main(lifeline: int | None, modules: list[str]) -> None:
         with contextlib.suppress(Exception):  # Its real use reports the fault.
             importlib.import_module(module)
     Worker(inbound, outbound).serve()
-
-
-def leave() -> NoReturn:
-    if os.name == "posix":
-        os.killpg(os.getpid(), signal.SIGKILL)
-    os._exit(0)

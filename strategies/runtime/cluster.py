@@ -25,7 +25,7 @@ Frames = queue.SimpleQueue[bytes | str | bool]  # Text says why a worker is lost
 
 
 class Cluster:
-    """A crew with a place for each thread of each Dask worker."""
+    """A worker pool with a place for each thread of each Dask worker."""
 
     def __init__(self, client: Any, size: int | None) -> None:
         self.client = client
@@ -47,7 +47,7 @@ class Cluster:
         for link in self._links:
             link.speaker.join(max(0.0, until - time.monotonic()))
 
-    def hire(self, brief: bytes, deliver: Deliver) -> _Link:
+    def spawn(self, brief: bytes, deliver: Deliver) -> _Link:
         places = self._places
         if not places:
             raise OSError("the cluster has no workers left")
@@ -121,7 +121,7 @@ def relay(name: str, brief: bytes) -> None:
         for frame in _frames(down):
             inbox.put(frame)
 
-    process, idle = Processes(1).hire(brief, outbox.put), False
+    process, idle = Processes(1).spawn(brief, outbox.put), False
     threading.Thread(target=quietly, args=(listen,), daemon=True).start()
     speaker = threading.Thread(target=quietly, args=(_pump, outbox, up), daemon=True)
     speaker.start()

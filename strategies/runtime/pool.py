@@ -17,7 +17,7 @@ class Channel(Protocol):
         """Give the worker up. Unless it is idle, it is killed."""
 
 
-class Crew(Protocol):
+class Pool(Protocol):
     @property
     def size(self) -> int: ...
 
@@ -25,4 +25,4 @@ class Crew(Protocol):
     def threads(self) -> int:
         """The cores that the leader may take for one solve."""
 
-    def hire(self, brief: bytes, deliver: Deliver) -> Channel: ...
+    def spawn(self, brief: bytes, deliver: Deliver) -> Channel: ...

@@ -133,19 +133,19 @@ class Process:
 
 
 class Processes:
-    """A crew on this machine. With `reuse`, idle workers serve the next solve, which saves their imports."""
+    """A local worker pool. With `reuse`, idle workers serve the next solve, which saves their imports."""
 
     def __init__(self, size: int, reuse: bool = True) -> None:
         self.size = self.threads = size
         self._reuse = reuse
-        self._hired: list[Process] = []
+        self._spawned: list[Process] = []
 
     @property
     def peak_bytes(self) -> int:
         """The sum of the released workers' peaks of resident memory, or 0 where the system does not tell."""
-        return sum(process.peak_bytes for process in self._hired)
+        return sum(process.peak_bytes for process in self._spawned)
 
-    def hire(self, brief: bytes, deliver: Deliver) -> Process:
+    def spawn(self, brief: bytes, deliver: Deliver) -> Process:
         with _lock:
             process = _idle.pop(0) if _idle and self._reuse else None
             if process:
@@ -159,7 +159,7 @@ class Processes:
             process._timer.cancel()
         process.send(pickle.dumps((os.getcwd(), _search_path(), _environment())))
         process.send(brief)
-        self._hired.append(process)
+        self._spawned.append(process)
         return process
 
 
@@ -192,7 +192,7 @@ def _peak_bytes(pid: int) -> int:
 
 
 @atexit.register
-def dismiss() -> None:
+def kill_all() -> None:
     """Kill every worker of this process."""
     for process in list(_alive):
         process.kill()

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from ...dsl.compiled.answer import Answer, Contribution, Status, StoppedBy
 from ...dsl.compiled.verify import is_feasible
 from ..engine.arguments import spell
-from ..engine.plan import Plan, Standing, contradicts, improves
+from ..engine.plan import BestKnown, Plan, contradicts, improves
 from ..engine.session import Brief
 
 
@@ -29,7 +29,7 @@ class Progress:
 class Record:
     def __init__(self, brief: Brief, began: float, progress: Callable[[Progress], object] | None) -> None:
         self.brief, self.began = brief, began
-        self.standing = Standing(brief.gap)
+        self.best_known = BestKnown(brief.gap)
         self.tallies: dict[object, dict[str, Contribution]] = {}  # By worker.
         self.failed = False
         self._progress = progress
@@ -42,20 +42,20 @@ class Record:
 
     def add_plan(self, offered: Plan) -> bool:
         problem = self.brief.problem
-        if not improves(offered.cost, self.standing.best):
+        if not improves(offered.cost, self.best_known.best):
             return False
         if not is_feasible(problem, offered.x):
             self.note(f"a plan from `{offered.by}` failed the last verification, and was dropped", True)
             return False
         plan = Plan(offered.x, problem.program.value(offered.x), offered.by)
-        if not self.standing.add_plan(plan):
+        if not self.best_known.add_plan(plan):
             return False
         self._history.append((self.elapsed(), self._signed(plan.cost), plan.by))
         self.show(by=plan.by)
         return True
 
     def add_bound(self, bound: float) -> bool:
-        if not self.standing.add_bound(bound):
+        if not self.best_known.add_bound(bound):
             return False
         if math.isfinite(bound):
             self._bounds.append((self.elapsed(), bound))
@@ -76,11 +76,11 @@ class Record:
             self._progress(Progress(self.elapsed(), *self._figures(), by, note))
 
     def answer(self, stopped_by: StoppedBy) -> Answer:
-        brief, standing = self.brief, self.standing
-        best = standing.best
+        brief, best_known = self.brief, self.best_known
+        best = best_known.best
         status: Status = "feasible" if best else "no_solution"
-        if standing.settled:
-            status = "unbounded" if standing.unbounded else "optimal" if best else "infeasible"
+        if best_known.settled:
+            status = "unbounded" if best_known.unbounded else "optimal" if best else "infeasible"
         objective, bound = self._figures()
         true = [(when, value) for when, value in self._bounds if not contradicts(value, best)]
         most = best.cost if best else math.inf
@@ -90,8 +90,8 @@ class Record:
             strategy=spell(brief.strategy),
             seed=brief.seed,
             status=status,
-            stopped_by="proof" if standing.settled else stopped_by,
-            x=best.x.copy() if best and not standing.unbounded else None,
+            stopped_by="proof" if best_known.settled else stopped_by,
+            x=best.x.copy() if best and not best_known.unbounded else None,
             objective=objective,
             bound=bound,
             seconds=self.elapsed(),
@@ -105,8 +105,8 @@ class Record:
         return self.brief.problem.sign * value + 0.0
 
     def _figures(self) -> tuple[float | None, float | None]:
-        best, bound = self.standing.best, self.standing.bound
-        if self.standing.unbounded:
+        best, bound = self.best_known.best, self.best_known.bound
+        if self.best_known.unbounded:
             return None, None
         finite = bound is not None and math.isfinite(bound)
         return self._signed(best.cost) if best else None, self._signed(bound or 0.0) if finite else None

@@ -25,7 +25,7 @@ from ..engine.plan import Plan
 from ..engine.registry import Registry, Strategy, parsed
 from ..engine.repair import verified
 from ..engine.session import Brief
-from .pool import Crew
+from .pool import Pool
 from .processes import Processes, usable_cores
 from .record import Progress, Record
 from .supervisor import Supervisor
@@ -42,7 +42,7 @@ def run(
     *,
     seconds: float = 60.0,
     gap: float = 1e-4,
-    workers: int | Crew | None = None,
+    workers: int | Pool | None = None,
     seed: int = 0,
     options: Mapping[str, object] | None = None,
     start: Floats | None = None,
@@ -58,14 +58,14 @@ def run(
     the shipped families' strategies. The `seconds` count from `began`, a reading of `time.monotonic`.
     """
     began = time.monotonic() if began is None else began
-    check_limits(seconds, gap, seed, None if hasattr(workers, "hire") else workers)
+    check_limits(seconds, gap, seed, None if hasattr(workers, "spawn") else workers)
     if strategy is None:
         strategy = "default" if "default" in problem.strategies else "auto"
     strategy = strategy if callable(strategy) else parsed(strategy)
     registry = Registry.of(plugins, named)
     if check := getattr(backend, "check", None):
         check(problem)
-    with _crew(workers, cluster) as crew:
+    with _pool(workers, cluster) as pool:
         brief = Brief(
             problem,
             backend,
@@ -75,14 +75,14 @@ def run(
             gap,
             int(seed),
             dict(options or {}),
-            crew.size,
-            crew.threads,
+            pool.size,
+            pool.threads,
         )
         record = Record(brief, began, progress)
         if start is not None and not _take_start(record, start):
             brief = replace(brief, start=start)
         _report_false_rows(record)
-        supervisor = Supervisor(record, crew, _packed(brief))
+        supervisor = Supervisor(record, pool, _packed(brief))
         with _signals(supervisor.interrupt):
             stopped_by = supervisor.run()
     if not supervisor.led and stopped_by != "interrupt":
@@ -107,7 +107,7 @@ def check_limits(seconds: object, gap: object, seed: object, workers: object) ->
 
 
 @contextlib.contextmanager
-def _crew(workers: int | Crew | None, cluster: str | None) -> Iterator[Crew]:
+def _pool(workers: int | Pool | None, cluster: str | None) -> Iterator[Pool]:
     if workers is not None and not isinstance(workers, int | np.integer):
         yield workers
     elif cluster is None:
@@ -116,8 +116,8 @@ def _crew(workers: int | Crew | None, cluster: str | None) -> Iterator[Crew]:
         from .cluster import Cluster
         from .scheduler import connect
 
-        with connect(cluster) as client, Cluster(client, workers) as crew:
-            yield crew
+        with connect(cluster) as client, Cluster(client, workers) as pool:
+            yield pool
 
 
 def _packed(brief: Brief) -> bytes:

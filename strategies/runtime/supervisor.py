@@ -23,7 +23,7 @@ from ..engine.messages import (
     Unbounded,
 )
 from ..engine.plan import Plan
-from .pool import Channel, Crew
+from .pool import Channel, Pool
 from .record import Record
 
 GRACE_SECONDS = 1.0  # For workers to hand in what they hold, after the deadline or an interrupt.
@@ -34,8 +34,8 @@ BACKLOG = 1000  # Posts kept for a worker that is still starting.
 
 
 @dataclass(eq=False)
-class Hand:
-    """A hired worker. Number 0 leads."""
+class Handle:
+    """A worker, as the supervisor sees it. Number 0 leads."""
 
     number: int
     channel: Channel = field(init=False)
@@ -49,10 +49,10 @@ class Hand:
 
 
 class Supervisor:
-    def __init__(self, record: Record, crew: Crew, brief: bytes) -> None:
-        self._record, self._crew, self._brief = record, crew, brief
-        self._hands: dict[int, Hand] = {}
-        self._inbox: queue.SimpleQueue[tuple[Hand, bytes | str] | None] = queue.SimpleQueue()
+    def __init__(self, record: Record, pool: Pool, brief: bytes) -> None:
+        self._record, self._pool, self._brief = record, pool, brief
+        self._workers: dict[int, Handle] = {}
+        self._inbox: queue.SimpleQueue[tuple[Handle, bytes | str] | None] = queue.SimpleQueue()
         self.led = False  # Whether the strategy was ever begun.
         self._attempts = 0
         self._finished = False
@@ -66,10 +66,10 @@ class Supervisor:
     def run(self) -> StoppedBy:
         record, limit = self._record, self._record.brief.seconds
         try:
-            while not (self._finished or self._interrupts or record.standing.settled):
+            while not (self._finished or self._interrupts or record.best_known.settled):
                 if record.elapsed() >= limit:
                     break
-                if not any(hand.work for hand in self._hands.values()):
+                if not any(worker.work for worker in self._workers.values()):
                     if self._attempts > RESTARTS:
                         record.failed = True
                         break
@@ -79,8 +79,8 @@ class Supervisor:
             ended, interrupted = record.elapsed(), self._interrupts > 0
             self._wind_down(ended)
         finally:
-            for hand in self._hands.values():
-                hand.channel.release(idle=not hand.busy)
+            for worker in self._workers.values():
+                worker.channel.release(idle=not worker.busy)
         if interrupted:
             return "interrupt"
         # Strategies plan their last step to end a little before the deadline.
@@ -91,8 +91,8 @@ class Supervisor:
     def _wind_down(self, ended: float) -> None:
         self._finished = True
         self._broadcast(Stop())
-        while self._interrupts < 2 and any(hand.busy for hand in self._hands.values()):
-            until = ended + (PROOF_GRACE_SECONDS if self._record.standing.settled else GRACE_SECONDS)
+        while self._interrupts < 2 and any(worker.busy for worker in self._workers.values()):
+            until = ended + (PROOF_GRACE_SECONDS if self._record.best_known.settled else GRACE_SECONDS)
             if self._record.elapsed() >= until:
                 return
             self._wait(until)
@@ -103,47 +103,47 @@ class Supervisor:
         except queue.Empty:
             self._record.show()
             return
-        if item and self._hands.get(item[0].number) is item[0]:
-            hand, content = item
+        if item and self._workers.get(item[0].number) is item[0]:
+            worker, content = item
             if isinstance(content, str):
                 self._record.note(f"a worker was lost ({content}); what it had found is kept")
-                self._dismiss(hand)
+                self._kill(worker)
             else:
-                self._handle(hand, content)
+                self._handle(worker, content)
 
-    def _handle(self, hand: Hand, frame: bytes) -> None:
+    def _handle(self, worker: Handle, frame: bytes) -> None:
         record = self._record
         match message := pickle.loads(frame):
             case Ready() if not self._finished:
-                self._welcome(hand)
+                self._welcome(worker)
             case Plan() if record.add_plan(message):
-                self._broadcast(frame, hand)
+                self._broadcast(frame, worker)
             case Bound(value) if record.add_bound(value):
-                self._broadcast(frame, hand)
+                self._broadcast(frame, worker)
             case Unbounded():
-                record.standing.add_unbounded()
+                record.best_known.add_unbounded()
             case Note(text, failure):
                 record.note(text, failure)
             case Tallies(agents):
-                record.tallies[hand] = agents
+                record.tallies[worker] = agents
                 record.show()
             case Post():
-                self._broadcast(frame, hand)
-                for other in self._hands.values():
+                self._broadcast(frame, worker)
+                for other in self._workers.values():
                     if not other.ready:
                         other.backlog.append(frame)
             case Stop(scope):
-                self._broadcast(frame, hand)
-                for other in self._hands.values():
+                self._broadcast(frame, worker)
+                for other in self._workers.values():
                     if not other.ready and isinstance(other.work, Job) and other.work.scope == scope:
                         self._abandon(other)
             case Job() if not self._finished:
-                for number in range(1, self._crew.size):
+                for number in range(1, self._pool.size):
                     self._assign(number, message)
             case Finished(scope, _, _, error):
-                hand.work = None
-                if scope and 0 in self._hands:
-                    self._tell(self._hands[0], frame)
+                worker.work = None
+                if scope and 0 in self._workers:
+                    self._tell(self._workers[0], frame)
                     return
                 self._finished |= not scope
                 if error and all(by == "start" for by in record.finders()):
@@ -152,51 +152,53 @@ class Supervisor:
                     record.note(str(error), failure=True)
 
     def _assign(self, number: int, work: Lead | Job) -> None:
-        if number in self._hands and self._hands[number].busy:
-            self._dismiss(self._hands[number])  # It overran the job before.
-        if number not in self._hands:
-            hand = self._hands[number] = Hand(number)
+        if number in self._workers and self._workers[number].busy:
+            self._kill(self._workers[number])  # It overran the job before.
+        if number not in self._workers:
+            worker = self._workers[number] = Handle(number)
             try:
-                hand.channel = self._crew.hire(self._brief, lambda content: self._inbox.put((hand, content)))
+                worker.channel = self._pool.spawn(
+                    self._brief, lambda content: self._inbox.put((worker, content))
+                )
             except OSError as failure:
                 self._record.note(f"a worker could not be started: {failure}")
-                hand.work = work
-                del self._hands[number]
-                self._abandon(hand)
+                worker.work = work
+                del self._workers[number]
+                self._abandon(worker)
                 return
-        self._hands[number].work = work
-        self._tell(self._hands[number], work)
+        self._workers[number].work = work
+        self._tell(self._workers[number], work)
 
-    def _welcome(self, hand: Hand) -> None:
-        hand.ready = self.led = True
-        standing = self._record.standing
-        bound = None if standing.bound is None else Bound(standing.bound)
+    def _welcome(self, worker: Handle) -> None:
+        worker.ready = self.led = True
+        best_known = self._record.best_known
+        bound = None if best_known.bound is None else Bound(best_known.bound)
         for message in (
-            Begin(hand.number, self._record.elapsed()),
-            standing.best,
+            Begin(worker.number, self._record.elapsed()),
+            best_known.best,
             bound,
-            *hand.backlog,
-            hand.work,
+            *worker.backlog,
+            worker.work,
         ):
             if message is not None:
-                self._tell(hand, message)
-        hand.backlog.clear()
+                self._tell(worker, message)
+        worker.backlog.clear()
 
-    def _dismiss(self, hand: Hand) -> None:
-        del self._hands[hand.number]
-        hand.channel.release(idle=False)
-        self._abandon(hand)
+    def _kill(self, worker: Handle) -> None:
+        del self._workers[worker.number]
+        worker.channel.release(idle=False)
+        self._abandon(worker)
 
-    def _abandon(self, hand: Hand) -> None:
-        if isinstance(hand.work, Job) and 0 in self._hands:
-            self._tell(self._hands[0], Finished(hand.work.scope, hand.number))
-        hand.work = None
+    def _abandon(self, worker: Handle) -> None:
+        if isinstance(worker.work, Job) and 0 in self._workers:
+            self._tell(self._workers[0], Finished(worker.work.scope, worker.number))
+        worker.work = None
 
-    def _broadcast(self, message: Message | bytes, sender: Hand | None = None) -> None:
-        for hand in self._hands.values():
-            if hand is not sender:
-                self._tell(hand, message)
+    def _broadcast(self, message: Message | bytes, sender: Handle | None = None) -> None:
+        for worker in self._workers.values():
+            if worker is not sender:
+                self._tell(worker, message)
 
-    def _tell(self, hand: Hand, message: Message | bytes) -> None:
-        if hand.ready:
-            hand.channel.send(message if isinstance(message, bytes) else pickle.dumps(message))
+    def _tell(self, worker: Handle, message: Message | bytes) -> None:
+        if worker.ready:
+            worker.channel.send(message if isinstance(message, bytes) else pickle.dumps(message))

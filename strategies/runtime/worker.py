@@ -6,20 +6,19 @@ import contextlib
 import os
 import pickle
 import queue
+import signal
 import sys
 import threading
 import time
-from typing import IO
+from typing import IO, NoReturn
 
 from ...dsl.errors import Error, UsageError
-from ..engine import parallel
 from ..engine.hints import follow
 from ..engine.messages import Begin, Finished, Job, Lead, Message, Ready
 from ..engine.plugins import describe
 from ..engine.search import Search
 from ..engine.session import Session
 from . import frames
-from .boot import leave
 
 
 class Worker:
@@ -63,9 +62,8 @@ class Worker:
                 case _:
                     session.receive(message)
         if session:
-            session.send = lambda message: (
-                None
-            )  # A thread that a strategy left must not speak in the next run.
+            # A thread that a strategy left must not speak in the next run.
+            session.send = lambda message: None
 
     def _open(self, brief: bytes) -> Session | None:
         try:
@@ -89,12 +87,19 @@ class Worker:
             leave()
 
 
+def leave() -> NoReturn:
+    """End this process at once, with any program that a solver has started."""
+    if os.name == "posix":
+        os.killpg(os.getpid(), signal.SIGKILL)
+    os._exit(0)
+
+
 def _perform(session: Session, work: Lead | Job) -> None:
     result = error = None
     try:
         _ = session.brief.registry.loaded  # A job may refer to a plug-in's module.
         if isinstance(work, Job):
-            result = parallel.take(session, work)
+            result = Search.take(session, work)
         else:
             _lead(session, work.attempt)
     except Error as refusal:
@@ -111,7 +116,7 @@ def _lead(session: Session, attempt: int) -> None:
     stage = brief.registry.bind(brief.strategy, brief.problem)
     if brief.start is not None and not attempt and not follow(search, brief.start, "start"):
         search.note("no plan could be made from the start, so it was left out")
-    search._perform(stage)
+    search.perform(stage)
 
 
 def _portable(error: Error) -> Error:

@@ -7,7 +7,7 @@ import pytest
 
 import lotsmith
 from lotsmith.backends.registry import get_backend
-from lotsmith.strategies.engine.plan import Plan, Standing
+from lotsmith.strategies.engine.plan import BestKnown, Plan
 from lotsmith.strategies.engine.search import Search
 from support.engine import knapsack
 
@@ -80,13 +80,13 @@ def test_a_branch_keeps_its_own_best_and_its_offers_count():
 
 
 def test_a_plan_disproves_a_bound_whichever_comes_first():
-    standing = Standing(1e-4)
-    assert standing.add_bound(5) and standing.add_bound(20)
-    standing.add_plan(Plan(np.zeros(1), 10))
-    assert (standing.bound, standing.settled) == (5, False)
-    assert not standing.add_bound(11) and not standing.add_bound(np.inf)
-    assert standing.add_bound(10 + 1e-7)
-    assert (standing.bound, standing.settled) == (10, True)
+    best_known = BestKnown(1e-4)
+    assert best_known.add_bound(5) and best_known.add_bound(20)
+    best_known.add_plan(Plan(np.zeros(1), 10))
+    assert (best_known.bound, best_known.settled) == (5, False)
+    assert not best_known.add_bound(11) and not best_known.add_bound(np.inf)
+    assert best_known.add_bound(10 + 1e-7)
+    assert (best_known.bound, best_known.settled) == (10, True)
 
 
 def test_stages_hand_on_their_plan_and_have_their_own_limits():
