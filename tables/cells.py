@@ -12,7 +12,7 @@ from ..dsl.data.dates import possible_orders, readings
 from ..dsl.data.labels import Unfit, are_tidy, as_label, describe, from_text
 from ..dsl.data.source import Column
 from ..dsl.errors import DataError
-from .grid import Cell, Fault, Merged
+from .cell_grid import Cell, Fault, Merged
 from .names import is_error
 from .spans import distinct
 

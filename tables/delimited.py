@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from ..dsl.compiled.arrays import Bools, Ints
 from ..dsl.errors import DataError
 from ..dsl.io.text import read_text
-from .grid import MAX_CELLS, Grid, check_size
+from .cell_grid import MAX_CELLS, Grid, check_size
 from .names import Names
 from .spans import PADDING, Spans
 

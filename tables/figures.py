@@ -17,7 +17,7 @@ from ..dsl.data.labels import Unfit, describe
 from ..dsl.data.numbers import as_number
 from ..dsl.data.source import Column
 from ..dsl.errors import DataError
-from .grid import Cell, Fault, Merged
+from .cell_grid import Cell, Fault, Merged
 from .spans import Spans
 
 _WORD = {".": "point", ",": "comma"}

@@ -10,7 +10,7 @@ from ..dsl.data.dates import moment
 from ..dsl.data.labels import describe
 from ..dsl.errors import DataError, did_you_mean
 from ..dsl.ir.inputs import Input
-from .grid import Grid, text_of
+from .cell_grid import Grid, text_of
 from .names import Key, Names, fold, is_note
 
 ACROSS = -1  # Stands for the column of a subscript whose labels are the headings.

@@ -13,9 +13,9 @@ from ..dsl.data.dates import time_orders
 from ..dsl.data.source import Column, Records
 from ..dsl.errors import DataError
 from ..dsl.ir.inputs import Input
+from .cell_grid import Cell, Grid
 from .cells import Labels, settle_dates
 from .figures import Decimal, Figures
-from .grid import Cell, Grid
 from .layout import ACROSS, Block
 from .options import TableOptions
 

@@ -12,7 +12,7 @@ from functools import lru_cache
 
 from ..dsl.data.labels import as_label
 from ..dsl.errors import DataError
-from .grid import Cell, Fault, Grid, Merged, check_size
+from .cell_grid import Cell, Fault, Grid, Merged, check_size
 
 MAX_SHEET_CELLS = 10_000_000
 

@@ -14,7 +14,7 @@ from pathlib import Path
 from xml.parsers import expat
 
 from ..dsl.errors import DataError, UsageError
-from .grid import Grid
+from .cell_grid import Grid
 from .names import is_note
 from .sheet import Book, SheetReader, unescape
 

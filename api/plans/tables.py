@@ -13,8 +13,8 @@ from ...dsl.data.given import Given
 from ...dsl.data.source import Source
 from ...dsl.errors import DataError
 from ...dsl.ir.inputs import Input
+from ...tables.cell_grid import Grid
 from ...tables.delimited import read_delimited
-from ...tables.grid import Grid
 from ...tables.layout import blocks_of
 from ...tables.names import Names
 from ...tables.options import TableOptions
