@@ -17,7 +17,7 @@ from .mip.partition import Coordinates, Over, chosen, coordinates, integer_sets,
 from .mip.reoptimize import reoptimize
 from .mip.windows import check_sizes
 
-FIRST_PART = 60  # Integers, where no window is given.
+FIRST_SIZE = 60  # Integers, where no window is given.
 FIRST_SECONDS = 1.0
 
 
@@ -31,7 +31,7 @@ def fix_and_optimize(
     vars: Sequence[str] | None = None,
     tighten: bool = True,
 ) -> None:
-    """Free one part of the integers at a time, and re-solve from the best plan."""
+    """Free some of the integers at a time, and re-solve from the best plan."""
     check_sizes("fix_and_optimize", window, step)
     if search.incumbent() is None:
         return
@@ -59,20 +59,20 @@ class _Sweep:
     stride: float  # A step, as a share of the window.
 
     def windows(self, rng: np.random.Generator, shuffle: bool) -> list[list[Floats]]:
-        """For one pass: each part's distance from every member of each set."""
+        """For one pass: each subproblem's distance from every member of each set."""
         along = []
         for axis, width, ordered in zip(self.axes, self.widths, self.ordered, strict=True):
             size = min(max(round(width), 1), axis.size)
             place = rng.permutation(axis.size) if shuffle and not ordered else np.arange(axis.size)
             begins = [*range(0, axis.size - size, max(round(size * self.stride), 1)), axis.size - size]
             along.append([np.maximum(np.maximum(b - place, place - b - size + 1), 0) / size for b in begins])
-        parts = [list(part) for part in itertools.product(*along)]
-        return [parts[k] for k in rng.permutation(len(parts))] if shuffle else parts
+        subproblems = [list(each) for each in itertools.product(*along)]
+        return [subproblems[k] for k in rng.permutation(len(subproblems))] if shuffle else subproblems
 
-    def distance(self, part: list[Floats]) -> Floats:
-        """Zero within the part, and for the columns that lack its sets or are not to be fixed."""
+    def distance(self, subproblem: list[Floats]) -> Floats:
+        """Zero within the subproblem, and for the columns that lack its sets or are not to be fixed."""
         distance = np.zeros(len(self.decisions))
-        for axis, scores in zip(self.axes, part, strict=True):
+        for axis, scores in zip(self.axes, subproblem, strict=True):
             distance = np.maximum(distance, np.where(axis.indexed, axis.lowest(scores), 0.0))
         return distance
 
@@ -86,7 +86,7 @@ def _sweep(
     formulation: Formulation, sets: tuple[str, ...], decisions: Bools, window: int | None, step: int | None
 ) -> _Sweep:
     axes = [axis for name in sets if (axis := coordinates(formulation, name)).size]
-    share = (FIRST_PART / max(int(decisions.sum()), 1)) ** (1 / max(len(axes), 1))
+    share = (FIRST_SIZE / max(int(decisions.sum()), 1)) ** (1 / max(len(axes), 1))
     widths = [float(window or max(math.ceil(share * axis.size), 2)) for axis in axes]
     ordered = [axis.name == time_axis(formulation) for axis in axes]
     return _Sweep(axes, ordered, decisions, widths, step / window if step and window else 0.5)
@@ -98,29 +98,31 @@ class _Passes:
     sweeps: list[_Sweep]
     shuffle: bool
     seconds: float = FIRST_SECONDS
-    fruitful: bool = True
+    improved: bool = True
     slow: bool = False
     waiting: Iterator[tuple[_Sweep, list[Floats]]] = field(default_factory=lambda: iter(()))
 
     def advance(self, search: Search) -> bool:
-        """Re-solve the next part; false once the whole model has been solved."""
+        """Re-solve the next subproblem; false once the full model has been solved."""
         plan = search.best
         assert plan is not None
-        sweep, part = next(self.waiting, None) or self._next_pass(search.rng)
-        distance = sweep.distance(part)
+        sweep, subproblem = next(self.waiting, None) or self._next_pass(search.rng)
+        distance = sweep.distance(subproblem)
         integers = self.formulation.integer & ((distance == 0) | ~sweep.decisions)
         attempt = reoptimize(search, self.formulation, plan, integers, distance, self.seconds)
-        self.fruitful |= attempt.gain > 0
+        self.improved |= attempt.gain > 0
         if not attempt.finished and not self.slow and not search.done():
             self.slow = True
             sweep.resize(0.8)
-        return not (attempt.whole and attempt.finished)
+        return not (attempt.full_model and attempt.finished)
 
     def _next_pass(self, rng: np.random.Generator) -> tuple[_Sweep, list[Floats]]:
-        if not self.fruitful:
+        if not self.improved:
             self.seconds *= 2
             for sweep in self.sweeps:
                 sweep.resize(1.5)
-        self.fruitful = self.slow = False
-        self.waiting = ((sweep, part) for sweep in self.sweeps for part in sweep.windows(rng, self.shuffle))
+        self.improved = self.slow = False
+        self.waiting = (
+            (sweep, subproblem) for sweep in self.sweeps for subproblem in sweep.windows(rng, self.shuffle)
+        )
         return next(self.waiting)

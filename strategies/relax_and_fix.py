@@ -17,7 +17,7 @@ from .mip.lookahead import Nearby
 from .mip.partition import Over, chosen, integer_sets, partitions
 from .mip.resolver import Resolver
 from .mip.stages import number_stages
-from .mip.windows import Window, check_sizes, march
+from .mip.windows import Window, check_sizes, slide
 
 FEW = 4  # A window with no more integers than this is branched on a warm relaxation, with no new solver.
 
@@ -42,7 +42,7 @@ def relax_and_fix(
     decisions = chosen(formulation, vars)
     for sets in partitions(over) or [tuple(integer_sets(formulation, decisions)[:1])]:
         stages = number_stages(search, formulation, sets, order, decisions)
-        stages[formulation.integer & ~decisions] = -1  # These are whole, and free, in every window.
+        stages[formulation.integer & ~decisions] = -1  # These are integer, and free, in every window.
         nearby = (
             Nearby(formulation, sets, stages, lookahead or 0, search.rng)
             if lookahead is not None and formulation.root
@@ -68,11 +68,11 @@ def fix_by_stages(
     def solve(window: Window) -> Outcome:
         fixed = (stages >= 0) & (stages < window.begin)
         relaxed = (stages >= window.end) & search.backend.continuous
-        whole = np.flatnonzero(formulation.integer & ~fixed & ~relaxed)
+        integers = np.flatnonzero(formulation.integer & ~fixed & ~relaxed)
         free = ~fixed & (nearby.columns(window) if nearby and not window.last_resort else True)
-        if warm and len(whole) <= FEW and not window.failures:
+        if warm and len(integers) <= FEW and not window.failures:
             lower, upper = (np.where(fixed, np.rint(window.x), end) for end in (program.lower, program.upper))
-            outcome = resolver().branch(search, whole, lower, upper)
+            outcome = resolver().branch(search, integers, lower, upper)
         else:
             variant = replace(program, integer=program.integer & ~relaxed)
             outcome = formulation.solve(search, free, window.x, variant, **window.settings)
@@ -81,4 +81,4 @@ def fix_by_stages(
         return outcome
 
     exact, guide = (nearby.feasible, nearby.guide) if nearby else (True, None)
-    march(search, stages, formulation.integer, solve, window, step, exact, guide)
+    slide(search, stages, formulation.integer, solve, window, step, exact, guide)

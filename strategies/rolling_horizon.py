@@ -18,7 +18,7 @@ from .mip.formulation import Formulation, formulate
 from .mip.partition import chosen, time_axis
 from .mip.stages import number_stages
 from .mip.subproblem import without
-from .mip.windows import Window, check_sizes, march
+from .mip.windows import Window, check_sizes, slide
 
 
 def rolling_horizon(
@@ -36,7 +36,7 @@ def rolling_horizon(
 ) -> None:
     """Plan a few periods, freeze the first of them and move on, with the future relaxed or dropped.
 
-    Each window is the whole model with columns fixed or taken out, so opening stock, lags and totals over the
+    Each window is the full model with columns fixed or taken out, so opening stock, lags and totals over the
     horizon keep their meaning.
     """
     check_sizes("rolling_horizon", window, step, lookahead)
@@ -65,9 +65,9 @@ def rolling_horizon(
                 variant = replace(variant, lower=lower, upper=upper)
         return formulation.solve(search, free, window.x, variant, **window.settings)
 
-    # With a dropped tail, the march goes on to the last period that has any column.
+    # With a dropped tail, the window slides on to the last period that has any column.
     pending = (stages >= 0) if tail == "drop" or rule else formulation.integer
-    march(
+    slide(
         search, stages, pending, solve, window or max(step or 1, 3), step or 1, tail == "relax" and not rule
     )
 

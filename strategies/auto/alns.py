@@ -1,4 +1,4 @@
-"""Fix-and-optimize that learns which kinds of part pay, and how large each can be."""
+"""Adaptive large neighbourhood search (ALNS; Ropke and Pisinger), with a sub-MIP as its repair operator."""
 
 from __future__ import annotations
 
@@ -10,74 +10,78 @@ import numpy as np
 
 from ..engine.search import Search
 from ..mip.formulation import Formulation
-from ..mip.reoptimize import reoptimize
+from ..mip.reoptimize import Attempt, reoptimize
 from .neighbourhoods import Neighbourhood, Neighbourhoods
-
-FIRST_PART = 60  # Integers, at most.
-FIRST_SECONDS = 0.4
-PATIENCE = 12  # Fruitless parts in a row, after which each part gets more time.
-MEMORY = 0.85
+from .tuning import TUNING
 
 
 @dataclass(eq=False)
-class _Record:
+class _Score:
     """What a choice has lately gained, and the time that it took."""
 
     gain: float = 0.0
     seconds: float = 0.0
 
     def add(self, gain: float, seconds: float) -> None:
-        self.gain, self.seconds = MEMORY * self.gain + gain, MEMORY * self.seconds + seconds
+        decay = TUNING.score_decay
+        self.gain, self.seconds = decay * self.gain + gain, decay * self.seconds + seconds
 
 
 @dataclass(eq=False)
-class _Kind:
+class _Operator:
     distances: Neighbourhood
-    sizes: list[float]  # With few continuous columns free, and with many.
-    record: _Record = field(default_factory=_Record)
+    sizes: list[float]  # Free integers: with few continuous columns free, and with many.
+    score: _Score = field(default_factory=_Score)
 
 
-class Improver:
+class Alns:
+    """Learns which destroy operators pay, and how large a subproblem of each the solver just finishes."""
+
     def __init__(self, search: Search, formulation: Formulation) -> None:
         self.rng, self.formulation = search.rng, formulation
         self.count = int(formulation.integer.sum())
-        size = min(FIRST_PART, max(self.count / 8, 10))
-        kinds = Neighbourhoods(formulation, search.rng).all()
-        self.kinds = [_Kind(distances, [size, size]) for distances in kinds]
-        self.reaches = [_Record(), _Record()]
-        self.seconds = FIRST_SECONDS
-        self.fruitless = 0
+        size = min(TUNING.first_size, max(self.count * TUNING.first_size_share, TUNING.first_size_least))
+        neighbourhoods = Neighbourhoods(formulation, search.rng).all()
+        self.operators = [_Operator(distances, [size, size]) for distances in neighbourhoods]
+        self.reaches = [_Score(), _Score()]  # Of freeing few continuous columns, and many.
+        self.seconds = TUNING.first_seconds
+        self.stalls = 0  # Subproblems since the best plan last changed.
 
     def fix_and_optimize(self, search: Search) -> None:
-        """Re-solve one part of the best plan."""
+        """Re-solve one subproblem of the best plan."""
         formulation, plan = self.formulation, search.best
         assert plan is not None
-        kind = self.kinds[self._choose([kind.record for kind in self.kinds])]
+        operator = self.operators[self._choose([operator.score for operator in self.operators])]
         wide = self._choose(self.reaches)
         began, integer = time.monotonic(), formulation.integer
-        size = min(round(kind.sizes[wide]), self.count)
-        distance = kind.distances(formulation.lift(plan.x), size / self.count)
-        part = integer & (distance <= np.partition(distance[integer], size - 1)[size - 1])
-        attempt = reoptimize(search, formulation, plan, part, distance, self.seconds, bool(wide))
+        size = min(round(operator.sizes[wide]), self.count)
+        distance = operator.distances(formulation.lift(plan.x), size / self.count)
+        freed = integer & (distance <= np.partition(distance[integer], size - 1)[size - 1])
+        attempt = reoptimize(search, formulation, plan, freed, distance, self.seconds, bool(wide))
         spent = time.monotonic() - began
 
-        for record in (kind.record, self.reaches[wide]):
-            record.add(attempt.gain, spent)
-        if not attempt.finished:
-            factor = 0.85 if attempt.gain else 0.75
-        else:
-            factor = 1.3 if spent < self.seconds / 4 else 1.0 if attempt.gain else 1.1
-        kind.sizes[wide] = min(max(kind.sizes[wide] * factor, 4), self.count)
-        kind.sizes[1 - wide] = min(max(kind.sizes[1 - wide] * factor**0.5, 4), self.count)
-        self.fruitless = 0 if search.best is not plan else self.fruitless + 1
-        if self.fruitless and self.fruitless % PATIENCE == 0:
-            self.seconds *= 1.3
+        for score in (operator.score, self.reaches[wide]):
+            score.add(attempt.gain, spent)
+        factor = self._resizing(attempt, spent)
+        for which, power in ((wide, 1.0), (1 - wide, TUNING.size_coupling)):
+            resized = operator.sizes[which] * factor**power
+            operator.sizes[which] = min(max(resized, TUNING.least_size), self.count)
+        self.stalls = 0 if search.best is not plan else self.stalls + 1
+        if self.stalls and self.stalls % TUNING.stall_limit == 0:
+            self.seconds *= TUNING.seconds_growth
 
-    def _choose(self, records: Sequence[_Record]) -> int:
-        """Each once, and then by gain per second: less and less so while nothing is gained."""
-        for k, record in enumerate(records):
-            if not record.seconds:
+    def _resizing(self, attempt: Attempt, spent: float) -> float:
+        if not attempt.finished:
+            return TUNING.shrink_improved if attempt.gain else TUNING.shrink_stalled
+        if spent < self.seconds * TUNING.quick_share:
+            return TUNING.grow_quick
+        return 1.0 if attempt.gain else TUNING.grow_stalled
+
+    def _choose(self, scores: Sequence[_Score]) -> int:
+        """Each once, and then a roulette wheel on gain per second, which flattens with the stall count."""
+        for k, score in enumerate(scores):
+            if not score.seconds:
                 return k
-        rates = np.array([record.gain / record.seconds for record in records])
-        weights = rates + (0.5 + self.fruitless) * rates.mean() + 1e-300
+        rates = np.array([score.gain / score.seconds for score in scores])
+        weights = rates + (TUNING.exploration + self.stalls) * rates.mean() + 1e-300
         return int(self.rng.choice(len(weights), p=weights / weights.sum()))

@@ -1,4 +1,4 @@
-"""A search of the whole model that lends its core to other work while it is not the better use of it."""
+"""Branch and bound on the full model, which shares its core with other work while no proof is in prospect."""
 
 from __future__ import annotations
 
@@ -10,14 +10,10 @@ from concurrent.futures import ThreadPoolExecutor
 from ..direct import close_leaks, conclude
 from ..engine.search import Search
 from ..engine.watchers import Follower
-
-TRIAL = 0.1  # Of the time, in which the solver is left alone.
-PAYING, STALLED = 0.1, 0.25  # Its share of the core from then on, by how the other work fares.
-HOPE = 0.5  # Bounds rise ever more slowly, so only this much of the present pace is counted on.
-LONGEST_LOAN = 3.0  # Seconds.
+from .tuning import TUNING
 
 
-def solve_whole(search: Search, other: Callable[[], bool]) -> None:
+def solve_full_model(search: Search, other: Callable[[], bool]) -> None:
     """`other` does a short piece of work on the best plan, and tells whether such work has lately paid.
 
     The model goes to the solver as written. Its own cuts, which come and go with the nodes, prove an optimum
@@ -25,19 +21,19 @@ def solve_whole(search: Search, other: Callable[[], bool]) -> None:
     """
     program, start = search.problem.program, search.best and search.best.x
     with ThreadPoolExecutor(1) as apart:  # A solver may keep its state by thread.
-        lender = _Lender(search, lambda: apart.submit(other).result())
-        outcome = search.solve(program, seed=search.seed, start=start, watcher=lender)
+        sharer = _TimeSharer(search, lambda: apart.submit(other).result())
+        outcome = search.solve(program, seed=search.seed, start=start, watcher=sharer)
     if not conclude(search, outcome):
         close_leaks(search, program, outcome)
 
 
-class _Lender(Follower):
-    """The solver waits, with its tree whole, while its question whether to stop goes unanswered."""
+class _TimeSharer(Follower):
+    """Does the other work inside the solver's interrupt callback, so that the search tree is kept."""
 
     def __init__(self, search: Search, other: Callable[[], bool]) -> None:
         super().__init__(search, None)
         self.other, self.pays = other, True
-        self.trial = max(TRIAL * search.remaining(), 0.5)
+        self.trial = max(TUNING.trial_share * search.remaining(), TUNING.trial_seconds)
         self.resumed, self.own = time.monotonic(), 0.0
         self.owed = 0.0  # Seconds that other work is due.
         self.times: list[float] = []  # The solver's own, at which it had `bounds`.
@@ -51,7 +47,7 @@ class _Lender(Follower):
     def wants_stop(self) -> bool:
         worked = time.monotonic() - self.resumed
         self.own += worked
-        self.owed = min(self.owed + worked * (1 / self._share() - 1), LONGEST_LOAN)
+        self.owed = min(self.owed + worked * (1 / self._share() - 1), TUNING.longest_pause)
         while self.owed > 0 and not self.search.done():
             began = time.monotonic()
             self.pays = self.other()
@@ -63,10 +59,10 @@ class _Lender(Follower):
         best, left = self.search.best, self.search.remaining()
         if best is None or self.own < self.trial:
             return 1.0
-        # Once the other work has stalled, any prospect of a proof will do.
-        if self._closes(best.cost, HOPE * min(left, 6 * self.own) if self.pays else 2 * left):
+        reach = TUNING.pace_discount * min(left, TUNING.pace_reach * self.own)
+        if self._closes(best.cost, reach if self.pays else TUNING.stalled_reach * left):
             return 1.0
-        return PAYING if self.pays else STALLED
+        return TUNING.share_while_improving if self.pays else TUNING.share_when_stalled
 
     def _closes(self, cost: float, seconds: float) -> bool:
         """Whether the bound meets this cost in so long, at its pace in the latter half of the search."""

@@ -1,4 +1,4 @@
-"""Ways to choose a part of a plan. Each gives every column a distance, and the nearest integers are freed."""
+"""The destroy operators of ALNS. Each gives every column a distance, and the nearest integers are freed."""
 
 from __future__ import annotations
 
@@ -12,11 +12,10 @@ import scipy.sparse as sp
 from ...dsl.compiled.arrays import Floats, Matrix
 from ..mip.formulation import Formulation
 from ..mip.partition import Coordinates, coordinates, integer_sets, time_axis
+from .tuning import TUNING
 
 # From a plan, over the formulation's columns, and the share of the integers that is to be freed.
 Neighbourhood: TypeAlias = Callable[[Floats, float], Floats]
-
-WALKABLE = 300_000  # Non-zeros. A walk visits them all.
 
 
 class Neighbourhoods:
@@ -29,38 +28,38 @@ class Neighbourhoods:
     def all(self) -> list[Neighbourhood]:
         found: list[Neighbourhood] = []
         if self.formulation.root is not None:
-            found.append(self.doubts)
+            found.append(self.disputed)
         if self.time is not None:
             found.append(self.window)
         for axis in self.others:
             found.append(partial(self.members, axis))
             if self.time is not None:
                 found.append(partial(self.block, axis))
-        if self.formulation.problem.program.matrix.nnz <= WALKABLE or not found:
+        if self.formulation.problem.program.matrix.nnz <= TUNING.walk_entries or not found:
             found.append(self.walk)
         return found
 
     def window(self, x: Floats, share: float) -> Floats:
         """Consecutive periods; at times two runs of them, between which work can move."""
-        if self.rng.random() < 0.25:
+        if self.rng.random() < TUNING.split_window_chance:
             return np.minimum(self._around(share / 2), self._around(share / 2))
         return self._around(share)
 
     def members(self, axis: Coordinates, x: Floats, share: float) -> Floats:
         """Some members of a set, over the whole horizon."""
-        return self._among(axis, self._doubt(x), share)
+        return self._among(axis, self._disagreement(x), share)
 
     def block(self, axis: Coordinates, x: Floats, share: float) -> Floats:
         """Some members of a set, in a window."""
         width = self._width(share)
         around = self._around(width)
-        return np.maximum(around, self._among(axis, self._doubt(x) * (around <= 1), share / width))
+        return np.maximum(around, self._among(axis, self._disagreement(x) * (around <= 1), share / width))
 
-    def doubts(self, x: Floats, share: float) -> Floats:
-        """The decisions that the relaxation disputes or holds cheap, in a window."""
-        width = self._width(share) ** 0.7 if self.time else 1.0
+    def disputed(self, x: Floats, share: float) -> Floats:
+        """Within a window, the integers that differ from the LP or have a small reduced cost, as in RINS."""
+        width = self._width(share) ** TUNING.disputed_width_power if self.time else 1.0
         around = self._around(width) if self.time else np.zeros(len(x))
-        score = -np.log(self._doubt(x) + 1e-6) + self.rng.normal(0, 0.5, len(x))
+        score = -np.log(self._disagreement(x) + 1e-6) + self.rng.normal(0, TUNING.disputed_noise, len(x))
         integer = self.formulation.integer
         distance = np.where(integer, score + 100 * (around > 1), 0.0)
         # The continuous columns that matter are those of the same members, in and near the window.
@@ -69,18 +68,20 @@ class Neighbourhoods:
         for axis in self.others:
             touched = np.bincount(axis.members[0][freed] + 1, minlength=axis.size + 1)[1:] > 0
             apart += np.where(axis.indexed, axis.lowest(~touched * (1 + self.rng.random(axis.size))), 0.0)
-        near = distance[freed].max() + np.maximum(around - 1.5, 0) + apart
+        near = distance[freed].max() + np.maximum(around - TUNING.disputed_margin, 0) + apart
         return np.where(integer, distance, near)
 
     def walk(self, x: Floats, share: float) -> Floats:
-        """What a few short rows, and what the plan uses, tie to one decision."""
+        """The columns nearest to one integer in the constraint graph, whose edges have random lengths."""
         from scipy.sparse.csgraph import dijkstra
 
         graph, columns = self._graph, self.formulation.problem.program.columns
-        tolls = self.rng.lognormal(0, 0.7, graph.shape[0])
-        tolls[:columns] *= np.where(np.abs(x[:columns]) > 1e-6, 1.0, 2.0)
-        weighted = sp.csr_array((graph.data * tolls[graph.indices], graph.indices, graph.indptr), graph.shape)
-        weights = (self._doubt(x) + 0.01) * self.formulation.integer
+        penalties = self.rng.lognormal(0, TUNING.walk_noise, graph.shape[0])
+        penalties[:columns] *= np.where(np.abs(x[:columns]) > 1e-6, 1.0, TUNING.walk_zero_penalty)
+        weighted = sp.csr_array(
+            (graph.data * penalties[graph.indices], graph.indices, graph.indptr), graph.shape
+        )
+        weights = (self._disagreement(x) + TUNING.walk_least_weight) * self.formulation.integer
         start = self.rng.choice(len(x), p=weights / weights.sum())
         distance = dijkstra(weighted, indices=start)[:columns]
         distance = np.where(np.isfinite(distance), distance, 1e9 * (1 + self.rng.random(columns)))
@@ -88,7 +89,7 @@ class Neighbourhoods:
 
     @cached_property
     def _graph(self) -> Matrix:
-        """Columns, then rows. A long row ties its columns loosely."""
+        """The nodes are the columns, then the rows. An edge is as long as the root of its row's length."""
         matrix = self.formulation.problem.program.matrix
         lengths = np.diff(matrix.indptr)
         ties = sp.csr_array(
@@ -99,31 +100,31 @@ class Neighbourhoods:
             (graph.data, graph.indices.astype(np.int32), graph.indptr.astype(np.int32)), graph.shape
         )
 
-    def _doubt(self, x: Floats) -> Floats:
+    def _disagreement(self, x: Floats) -> Floats:
         root, integer = self.formulation.root, self.formulation.integer
         if root is None:
-            return np.asarray(integer * (0.1 + (x != 0)))
-        return np.asarray(integer * (np.minimum(np.abs(x - root.x), 1.0) + 0.2 * root.fickle))
+            return np.asarray(integer * (TUNING.zero_weight + (x != 0)))
+        apart = np.minimum(np.abs(x - root.x), 1.0)
+        return np.asarray(integer * (apart + TUNING.reduced_cost_weight * root.reduced_cost_score))
 
     def _width(self, share: float) -> float:
-        """A share of the horizon, between the least that holds the part and all of it."""
-        least = min(max(share, 3 / self.time.size), 1.0) if self.time else 1.0
-        return float(least ** self.rng.uniform(0.2, 0.85))
+        """A share of the horizon, between the least that holds the subproblem and all of it."""
+        least = min(max(share, TUNING.least_periods / self.time.size), 1.0) if self.time else 1.0
+        return float(least ** self.rng.uniform(*TUNING.width_powers))
 
     def _around(self, width: float) -> Floats:
-        """1 at the edges of a random window that is this share of the horizon."""
+        """Distances from the centre of a random window of this share of the horizon, in half widths."""
         assert self.time is not None
         periods = self.time.size
         half = width * periods / 2
         centre = np.clip(self.rng.uniform(0, periods), half, periods - half)
         return self._along(self.time, np.abs(np.arange(periods) + 0.5 - centre) / half, width)
 
-    def _among(self, axis: Coordinates, doubt: Floats, share: float) -> Floats:
-        """1 at the last of this share of the members, drawn with a liking for the doubtful ones."""
-        weights = np.bincount(axis.members[0] + 1, doubt, axis.size + 1)[1:]
-        weights = (weights + 0.02 * weights.mean() + 1e-9) ** self.rng.choice(
-            [0.0, 1.0, 2.0], p=[0.2, 0.4, 0.4]
-        )
+    def _among(self, axis: Coordinates, disagreement: Floats, share: float) -> Floats:
+        """Members are drawn in turn, weighted by disagreement: distance = rank / (share * size)."""
+        weights = np.bincount(axis.members[0] + 1, disagreement, axis.size + 1)[1:]
+        weights = weights + TUNING.member_least_weight * weights.mean() + 1e-9
+        weights **= self.rng.choice(TUNING.member_powers, p=TUNING.member_chances)
         ranks = np.argsort(np.argsort(self.rng.exponential(size=axis.size) / weights))
         return self._along(axis, (ranks + 0.5) / (share * axis.size), share)
 
@@ -132,6 +133,6 @@ class Neighbourhoods:
         distance[lacking] = 0.0
         integer = self.formulation.integer
         loose = lacking & integer  # Such as links, in a window of periods: all of them, if they are few.
-        if loose.sum() > 0.3 * share * integer.sum():
+        if loose.sum() > TUNING.unindexed_share * share * integer.sum():
             distance[loose] = self.rng.uniform(0, 1 / share, int(loose.sum()))
         return distance

@@ -1,4 +1,4 @@
-"""A way out of a local optimum: push the best plan away from itself, and improve what comes of that."""
+"""Iterated local search: perturb a copy of the best plan, and descend from it by ALNS."""
 
 from __future__ import annotations
 
@@ -8,44 +8,41 @@ import numpy as np
 
 from ..engine.search import Search
 from ..mip.formulation import Formulation
-from .alns import Improver
-
-SECONDS = 0.07  # For each part. Many small ones descend faster than few large ones.
-PATIENCE = 10  # Fruitless parts that end an excursion.
-PUSHES = 6  # Parts that are solved against their own setups.
-PUSH = 15.0  # Times the gap's share for each setup: the most that keeping a decision is made to cost.
+from .alns import Alns
+from .tuning import TUNING
 
 
-class Excursions:
+class IteratedLocalSearch:
     def __init__(self, search: Search, formulation: Formulation) -> None:
         self.formulation = formulation
-        self.improver = Improver(search, formulation)
-        self.away: Search | None = None  # Holds the excursion's own best plan.
+        self.alns = Alns(search, formulation)
+        self.descent: Search | None = None  # Holds the best plan since the last perturbation.
 
-    def excursion(self, search: Search) -> None:
-        """One step of it. `away` is None once it is over."""
-        if self.away is None:
-            self.away, self.improver.fruitless = self._pushed(search), 0
+    def perturbation(self, search: Search) -> None:
+        """Perturb, or take one step of the descent. `descent` is None once that has stalled."""
+        if self.descent is None:
+            self.descent, self.alns.stalls = self._perturbed(search), 0
         else:
-            self.improver.seconds = SECONDS
-            away = search.branch(self.away.best)
-            self.improver.fix_and_optimize(away)
-            self.away = away if self.improver.fruitless < PATIENCE else None
+            self.alns.seconds = TUNING.descent_seconds
+            descent = search.branch(self.descent.best)
+            self.alns.fix_and_optimize(descent)
+            self.descent = descent if self.alns.stalls < TUNING.descent_stalls else None
 
-    def _pushed(self, search: Search) -> Search | None:
+    def _perturbed(self, search: Search) -> Search | None:
+        """A few subproblems, solved with a random penalty on each integer that the plan uses."""
         formulation, plan, rng = self.formulation, search.best, search.rng
         assert plan is not None and search.bound is not None
-        program, integer, kinds = formulation.program, formulation.integer, self.improver.kinds
+        program, integer, operators = formulation.program, formulation.integer, self.alns.operators
         x = start = formulation.lift(plan.x)
         on = integer & (x > program.lower)
-        most = PUSH * (plan.cost - search.bound) / max(int(on.sum()), 1)
-        pushed = replace(program, cost=program.cost + on * rng.uniform(0, most, len(x)))
-        for _ in range(PUSHES):
-            kind = kinds[rng.integers(len(kinds))]
-            share = min(kind.sizes[1] / self.improver.count, 1.0)
-            distance = kind.distances(x, share)
-            part = integer & (distance <= np.quantile(distance[integer], share))
-            outcome = formulation.solve(search, part | ~program.integer, x, pushed, start=x, seconds=SECONDS)
+        most = TUNING.perturb_penalty * (plan.cost - search.bound) / max(int(on.sum()), 1)
+        penalised = replace(program, cost=program.cost + on * rng.uniform(0, most, len(x)))
+        for _ in range(TUNING.perturb_subproblems):
+            operator = operators[rng.integers(len(operators))]
+            share = min(operator.sizes[1] / self.alns.count, 1.0)
+            distance = operator.distances(x, share)
+            free = integer & (distance <= np.quantile(distance[integer], share)) | ~program.integer
+            outcome = formulation.solve(search, free, x, penalised, start=x, seconds=TUNING.descent_seconds)
             x = x if outcome.x is None else outcome.x
-        away = search.branch(None)
-        return away if (np.rint(x) != start)[integer].any() and away.offer(x) else None
+        descent = search.branch(None)
+        return descent if (np.rint(x) != start)[integer].any() and descent.offer(x) else None

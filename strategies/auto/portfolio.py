@@ -1,4 +1,4 @@
-"""What each worker of `auto` does: the first searches the whole model, and all build and improve plans."""
+"""What each worker of `auto` does: the first searches the full model, and all build and improve plans."""
 
 from __future__ import annotations
 
@@ -11,15 +11,11 @@ from ..direct import conclude
 from ..engine.plan import improves
 from ..engine.search import Search
 from ..mip.formulation import MANY, Formulation, formulate, guided
-from .alns import PATIENCE, Improver
+from .alns import Alns
 from .construct import fix_in_windows, round_up, windows
-from .full_model import solve_whole
-from .perturbation import Excursions
-
-STUCK, WIDE = 6, 0.02  # After so many fruitless parts, with a gap above this, excursions begin.
-SMALL = 300  # Integers.
-CHEAP = 0.07  # A pass that took less than this share of the time left is followed by a wider one,
-QUICK = 0.3  # if it gave the best plan or took less than these seconds.
+from .full_model import solve_full_model
+from .perturbation import IteratedLocalSearch
+from .tuning import TUNING
 
 
 def work(search: Search, number: int, workers: int) -> None:
@@ -32,10 +28,10 @@ def work(search: Search, number: int, workers: int) -> None:
         worker.build()
     if number == 0:
         patience = _patience(priced, workers, integers)
-        while patience and search.best and not search.done() and worker.improver.fruitless < patience:
+        while patience and search.best and not search.done() and worker.alns.stalls < patience:
             worker.improve()
         if not search.done():
-            solve_whole(search, worker.improve)
+            solve_full_model(search, worker.improve)
     elif search.best is None:  # The solver's own heuristics, with another seed than the first worker's.
         watcher = search.watcher()
         conclude(search, search.solve(search.problem.program, enough=0.0, watcher=watcher))
@@ -44,12 +40,12 @@ def work(search: Search, number: int, workers: int) -> None:
 
 
 def _patience(priced: bool, workers: int, integers: int) -> int:
-    """Fruitless parts before the whole search begins: few on a model that it may soon finish."""
+    """The stall count at which the first worker turns from ALNS to the full model."""
     if priced:
-        return 4 * PATIENCE
+        return TUNING.priced_patience * TUNING.stall_limit
     if workers > 1:
         return 0
-    return 2 if integers <= SMALL else PATIENCE
+    return TUNING.small_stalls if integers <= TUNING.small_integers else TUNING.stall_limit
 
 
 def construct(search: Search) -> None:
@@ -62,19 +58,19 @@ class _Worker:
     def __init__(self, search: Search, skipped: int) -> None:
         self.search = search
         self.skipped = skipped  # Window sizes that are left to other workers.
-        self.at_home = 0  # Parts of the best plan that were tried since the last excursion.
+        self.steps = 0  # Subproblems of the best plan since the last perturbation.
 
     @cached_property
     def formulation(self) -> Formulation:
         return guided(self.search, tighten=True)
 
     @cached_property
-    def improver(self) -> Improver:
-        return Improver(self.search, self.formulation)
+    def alns(self) -> Alns:
+        return Alns(self.search, self.formulation)
 
     @cached_property
-    def excursions(self) -> Excursions:
-        return Excursions(self.search, self.formulation)
+    def ils(self) -> IteratedLocalSearch:
+        return IteratedLocalSearch(self.search, self.formulation)
 
     def build(self) -> None:
         search, formulation = self.search, self.formulation
@@ -84,22 +80,27 @@ class _Worker:
             began, before = time.monotonic(), search.best
             plan = fix_in_windows(search, formulation, size)
             took = time.monotonic() - began
-            paid = plan is not None and (improves(plan.cost, before) or took < QUICK)
-            if not paid or took >= CHEAP * search.remaining():
+            paid = plan is not None and (improves(plan.cost, before) or took < TUNING.quick_pass_seconds)
+            if not paid or took >= TUNING.cheap_pass_share * search.remaining():
                 return
 
     def improve(self) -> bool:
         """A short piece of work on the best plan. False if such work has stalled."""
-        search, improver = self.search, self.improver
+        search, alns = self.search, self.alns
         best, bound = search.best, search.bound
-        wide = best is not None and bound is not None and relative_gap(best.cost, bound) > WIDE
-        if wide and not self.formulation.items and improver.fruitless >= STUCK and self.at_home >= 2:
-            search.run(self.excursions.excursion)
+        wide = best is not None and bound is not None and relative_gap(best.cost, bound) > TUNING.perturb_gap
+        if (
+            wide
+            and not self.formulation.items
+            and alns.stalls >= TUNING.perturb_stalls
+            and self.steps >= TUNING.steps_between
+        ):
+            search.run(self.ils.perturbation)
             if search.best is not best:
-                improver.fruitless = 0
-            if self.excursions.away is None or search.best is not best:
-                self.excursions.away, self.at_home = None, 0
+                alns.stalls = 0
+            if self.ils.descent is None or search.best is not best:
+                self.ils.descent, self.steps = None, 0
         else:
-            self.at_home += 1
-            search.run(improver.fix_and_optimize)
-        return improver.fruitless < PATIENCE
+            self.steps += 1
+            search.run(alns.fix_and_optimize)
+        return alns.stalls < TUNING.stall_limit

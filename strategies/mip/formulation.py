@@ -62,20 +62,20 @@ class Formulation:
         self, search: Search, free: Bools, x: Floats, program: Program | None = None, **settings: Any
     ) -> Outcome:
         """Solve for the free columns, the others staying as in `x`. `program` is a variant of this one."""
-        part = restrict(program or self.program, free, x)
-        subproblem = part.program
+        restriction = restrict(program or self.program, free, x)
+        subproblem = restriction.program
         if self.cuts and not self.cut_at_root:
             cuts = self.cuts.touching(free)
 
             def violated(values: Floats) -> Program:
-                return restrict(_violated(cuts, self.program, part.expand(values)), free, x).program
+                return restrict(_violated(cuts, self.program, restriction.expand(values)), free, x).program
 
             seconds = min(settings.get("seconds", np.inf), search.remaining())
             subproblem, _ = cut_rounds(search, subproblem, violated, seconds)
         if settings.get("start") is not None:
             settings["start"] = settings["start"][free]
         outcome = search.solve(subproblem, **{"brief": True, **settings})
-        return replace(outcome, x=None if outcome.x is None else part.expand(outcome.x), duals=None)
+        return replace(outcome, x=None if outcome.x is None else restriction.expand(outcome.x), duals=None)
 
 
 def formulate(search: Search, tighten: bool, root: bool = True) -> Formulation:
@@ -135,7 +135,9 @@ def _cut_at_root(search: Search, formulation: Formulation) -> Formulation:
     if formulation.items:
         seconds = 2 * ROOT_SHARE * search.remaining()
         if root := generate_columns(search, formulation.structure.program, formulation.items, seconds):
-            root = replace(root, x=cuts.lift(root.x), fickle=formulation.spread(root.fickle))
+            root = replace(
+                root, x=cuts.lift(root.x), reduced_cost_score=formulation.spread(root.reduced_cost_score)
+            )
             return replace(formulation, root=root)
     seconds = ROOT_SHARE * search.remaining()
     program, root = cut_rounds(search, program, lambda x: _violated(cuts, formulation.program, x), seconds)

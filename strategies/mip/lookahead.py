@@ -24,7 +24,7 @@ class Nearby:
     ) -> None:
         self.formulation, self.stages, self.reach, self.rng = formulation, stages, reach, rng
         assert formulation.root is not None
-        self.guide, self.fickle = formulation.root.x, formulation.root.fickle
+        self.guide, self.reduced_cost_score = formulation.root.x, formulation.root.reduced_cost_score
         # Column generation leaves out the rows within an item, such as minimum lots.
         self.feasible = not broken(formulation.program, self.guide).any()
         others = [name for name in integer_sets(formulation, formulation.integer) if name not in sets]
@@ -45,8 +45,8 @@ class Nearby:
         undecided = open_ & (np.abs(window.x - np.rint(window.x)) > 1e-6)
         if not self.feasible:
             undecided |= near & (stages < window.end) & broken(self.formulation.program, window.x)
-        doubt = np.bincount(axis.members[0] + 1, self.fickle * open_, axis.size + 1)[1:]
-        order = np.argsort(np.argsort(-doubt - 0.01 * self.rng.random(axis.size)))
+        scores = np.bincount(axis.members[0] + 1, self.reduced_cost_score * open_, axis.size + 1)[1:]
+        order = np.argsort(np.argsort(-scores - 0.01 * self.rng.random(axis.size)))
         chosen: Bools = axis.lowest(_or_any(order, axis.members, undecided)) < share * axis.size
         return near & (chosen | ~axis.indexed)
 

@@ -1,4 +1,4 @@
-"""Re-solve one part of a plan: the step that every fix-and-optimize search repeats."""
+"""Re-solve one subproblem of a plan: the step that every fix-and-optimize search repeats."""
 
 from __future__ import annotations
 
@@ -12,15 +12,15 @@ from ..engine.plan import Plan, improves
 from ..engine.search import Search
 from .formulation import Formulation
 
-# Continuous columns that are free in and around a part, at least.
+# Continuous columns that are free in and around a subproblem, at least.
 NARROW, WIDE = 500, 4000
 
 
 @dataclass(frozen=True)
 class Attempt:
     gain: float
-    finished: bool  # The part holds nothing better.
-    whole: bool
+    finished: bool  # The subproblem holds nothing better.
+    full_model: bool  # Nothing was fixed.
 
 
 def reoptimize(
@@ -34,27 +34,27 @@ def reoptimize(
 ) -> Attempt:
     """Free these integers and the continuous columns nearest by `distance`, and offer what is better."""
     x = formulation.lift(plan.x)
-    whole = bool(integers[formulation.integer].all())
+    full_model = bool(integers[formulation.integer].all())
     free = (
         np.ones(len(x), dtype=bool)
-        if whole
+        if full_model
         else integers | _surroundings(formulation, x, integers, distance, wide)
     )
-    # The gap is a share of the whole cost, of which a small part can change little.
+    # The gap is a share of the total cost, of which a small subproblem can change little.
     open_gap = 0.0 if search.bound is None else min(relative_gap(plan.cost, search.bound), 0.1)
     gap = (
         search.gap
-        if whole
+        if full_model
         else max(0.1 * search.gap, 0.01 * open_gap) * integers.sum() / formulation.integer.sum()
     )
     outcome = formulation.solve(search, free, x, start=x, seconds=seconds, gap=gap)
-    if whole and outcome.bound is not None:
+    if full_model and outcome.bound is not None:
         search.prove(outcome.bound)
     found = None
     if outcome.x is not None and formulation.program.value(outcome.x) < plan.cost - 1e-9 * abs(plan.cost):
         found = search.offer(outcome.x)
     gain = plan.cost - found.cost if found and improves(found.cost, plan) else 0.0
-    return Attempt(gain, outcome.stop != "limit", whole)
+    return Attempt(gain, outcome.stop != "limit", full_model)
 
 
 def _surroundings(
@@ -64,8 +64,8 @@ def _surroundings(
     if formulation.structure is not None:  # A lot whose setups stay off is zero.
         switches = formulation.structure.switches
         width = len(switches.of)
-        stirred = abs(switches.forms) @ np.append(integers[:width], False) > 0
-        off = np.append(~stirred & (switches.forms @ np.append(x[:width], 1.0) < 0.5), False)
+        freed = abs(switches.forms) @ np.append(integers[:width], False) > 0
+        off = np.append(~freed & (switches.forms @ np.append(x[:width], 1.0) < 0.5), False)
         live[:width] &= ~off[switches.of]
     own = int(live.sum() * integers.sum() / formulation.integer.sum())
     room = max(WIDE, 4 * own) if wide else max(NARROW, 2 * own)

@@ -13,7 +13,7 @@ from ...dsl.compiled.program import Program
 from ..engine.search import Search
 
 ENOUGH = 1.0  # Seconds after which an integer solve stops, if it has a plan.
-WHOLE = 1e-6
+INTEGRALITY = 1e-6
 
 
 class Resolver:
@@ -27,7 +27,7 @@ class Resolver:
     def solve(self, search: Search, lower: Floats, upper: Floats) -> Outcome:
         """The outcome has values only if they can be trusted."""
         if self.relaxation is None:
-            return solve_whole(search, replace(self.program, lower=lower, upper=upper))
+            return solve_integer(search, replace(self.program, lower=lower, upper=upper))
         changed = np.flatnonzero((lower != self.lower) | (upper != self.upper))
         self.relaxation.set_bounds(changed, lower[changed], upper[changed])
         self.lower, self.upper = lower.copy(), upper.copy()
@@ -37,7 +37,7 @@ class Resolver:
     def branch(
         self, search: Search, columns: Ints, lower: Floats, upper: Floats, root: Outcome | None = None
     ) -> Outcome:
-        """Make a few columns whole by depth-first branch and bound, which is cut short if it grows.
+        """Make a few columns integral by depth-first branch and bound, which is cut short if it grows.
 
         `root` is the solution within these bounds, if that is known.
         """
@@ -54,7 +54,7 @@ class Resolver:
                 continue
             values = outcome.x[columns]
             distance = np.abs(values - np.rint(values))
-            if distance.max(initial=0) <= WHOLE:
+            if distance.max(initial=0) <= INTEGRALITY:
                 best = outcome
                 continue
             if search.done() or nodes <= (0 if best.x is not None else -10 * len(columns)):
@@ -74,7 +74,7 @@ class Resolver:
         return best if exact else replace(best, stop="limit", bound=root.bound)
 
 
-def solve_whole(search: Search, program: Program) -> Outcome:
+def solve_integer(search: Search, program: Program) -> Outcome:
     return search.solve(program, enough=ENOUGH, brief=True)
 
 

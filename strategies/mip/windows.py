@@ -1,4 +1,4 @@
-"""The march of a window over stages, which goes back when it meets a dead end."""
+"""A window that slides over the stages, and backtracks from a dead end."""
 
 from __future__ import annotations
 
@@ -24,18 +24,18 @@ class Window:
     begin: int
     end: int
     x: Floats
-    whole: bool  # Whether `x` is a plan already.
+    is_plan: bool  # Whether `x` is a plan already.
     failures: int  # Since the last window that had a plan.
-    last_resort: bool  # No short cut may be taken: without a plan here, the march ends.
+    last_resort: bool  # No short cut may be taken: without a plan here, the search ends.
     enough: float
     seconds: float
 
     @property
     def settings(self) -> dict[str, Any]:
-        return {"enough": self.enough, "seconds": self.seconds, "start": self.x if self.whole else None}
+        return {"enough": self.enough, "seconds": self.seconds, "start": self.x if self.is_plan else None}
 
 
-def march(
+def slide(
     search: Search,
     stages: Ints,
     decisions: Bools,
@@ -47,13 +47,13 @@ def march(
 ) -> None:
     """Offer the plan that the windows add up to.
 
-    `solve` must give a true relaxation of the whole model for a last resort. With `exact_tail` its later
+    `solve` must give a true relaxation of the full model for a last resort. With `exact_tail` its later
     stages are only relaxed. `guide` solves the relaxation, for a `solve` that frees only some columns.
     """
     count = int(stages[decisions].max(initial=0)) + 1
     reserve = search.remaining() * search.later_stages / (1 + search.later_stages)
     x, begin, back, failures = np.zeros(len(stages)) if guide is None else guide, 0, 0, 0
-    whole = False
+    is_plan = False
     while not search.done():
         first, end = max(begin - back, 0), begin + window
         left = math.ceil(max(count - end, 0) / step) + 1
@@ -64,7 +64,7 @@ def march(
             if last_resort or (first == 0 and guide is None)
             else share * PATIENCE * 2 ** min(failures, 20)
         )
-        outcome = solve(Window(first, end, x, whole, failures, last_resort, share, seconds))
+        outcome = solve(Window(first, end, x, is_plan, failures, last_resort, share, seconds))
         if outcome.x is None:
             if last_resort and outcome.stop == "infeasible":
                 return search.prove_infeasible()
@@ -75,12 +75,12 @@ def march(
             continue
         x, back, failures = outcome.x, 0, 0
         fractional = decisions & (np.abs(x - np.rint(x)) > 1e-6)
-        whole = (end >= count or (exact_tail and not fractional.any())) and search.offer(x) is not None
-        if end >= count or (whole and outcome.stop == "optimal"):
+        is_plan = (end >= count or (exact_tail and not fractional.any())) and search.offer(x) is not None
+        if end >= count or (is_plan and outcome.stop == "optimal"):
             return None
         begin += step
         if exact_tail and outcome.stop == "optimal" and fractional.any():
-            # A window that is whole already would be solved to the same point.
+            # A window that is integral already would be solved to the same point.
             begin += max(int(stages[fractional].min()) - window - begin + step, 0) // step * step
     return None
 

@@ -24,7 +24,7 @@ class _Trace:
     changes: Floats  # Three rows: to the duals, to the lower bounds and to the upper bounds.
 
 
-class Floors:
+class LowerBounds:
     def __init__(self, pricer: Pricer) -> None:
         self.pricer = pricer
         self.traces: dict[tuple[int, int], _Trace] = {}
@@ -53,11 +53,11 @@ class Floors:
             return np.full(len(moves), -np.inf)
         reduced = duals[: pricer.program.columns]
         slope = pricer.lifts @ np.maximum(reduced, 0) + pricer.opens @ np.minimum(reduced, 0)
-        floors = moves.total(slope, -1)
+        lower_bounds = moves.total(slope, -1)
         found = list(map(self.traces.get, zip(moves.down.tolist(), moves.up.tolist(), strict=True)))
         known = [move for move, trace in enumerate(found) if trace]
         if not known:
-            return floors
+            return lower_bounds
         traces = [trace for trace in found if trace]
         places = np.concatenate([trace.places for trace in traces])
         shift, raised, opened = np.concatenate([trace.changes for trace in traces], axis=1)
@@ -67,8 +67,8 @@ class Floors:
         gains = _least(duals[places] + shift, lower[places] + raised, upper[places] + opened)
         gains -= np.nan_to_num(_least(duals, lower, upper), neginf=0.0)[places]
         owner = np.repeat(np.arange(len(traces)), [len(trace.places) for trace in traces])
-        floors[known] = np.maximum(floors[known], np.bincount(owner, gains, len(traces)))
-        return floors
+        lower_bounds[known] = np.maximum(lower_bounds[known], np.bincount(owner, gains, len(traces)))
+        return lower_bounds
 
 
 def _least(duals: Floats, lower: Floats, upper: Floats) -> Floats:

@@ -15,7 +15,7 @@ from ...dsl.errors import UsageError
 from ..engine.plan import improves
 from ..engine.search import Search
 from ..mip.formulation import formulate
-from ..mip.resolver import WHOLE, solve_whole
+from ..mip.resolver import INTEGRALITY, solve_integer
 from .memory import Memories
 from .neighbourhood import Kind, Neighbourhood
 from .pricing import Point, Pricer
@@ -95,8 +95,8 @@ def _finished(search: Search, memories: Memories, reserve: float) -> bool:
     """`reserve` is the time that the later stages are left."""
     if search.iterations is not None:
         return memories.iteration >= search.iterations
-    idle = memories.iteration - memories.record_at
-    return idle > PATIENCE * len(memories.lower) or search.remaining() < reserve
+    stalls = memories.iteration - memories.record_at
+    return stalls > PATIENCE * len(memories.lower) or search.remaining() < reserve
 
 
 def _searched(problem: Problem, program: Program, x: Floats, names: list[str] | None) -> tuple[Ints, Program]:
@@ -118,10 +118,10 @@ def _offer(search: Search, program: Program, columns: Ints, point: Point) -> Non
     x = point.x
     if x is None or not improves(point.cost, search.best):
         return
-    if (np.abs(x - np.rint(x))[program.integer] > WHOLE).any():
+    if (np.abs(x - np.rint(x))[program.integer] > INTEGRALITY).any():
         lower, upper = program.lower.copy(), program.upper.copy()
         lower[columns] = upper[columns] = point.y
-        x = solve_whole(search, replace(program, lower=lower, upper=upper)).x
+        x = solve_integer(search, replace(program, lower=lower, upper=upper)).x
     if x is not None:
         search.offer(x)
 

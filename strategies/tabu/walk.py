@@ -8,7 +8,7 @@ import numpy as np
 
 from ...dsl.compiled.arrays import Bools, Floats
 from ..engine.search import Search
-from .lower_bounds import Floors
+from .lower_bounds import LowerBounds
 from .neighbourhood import Moves, Neighbourhood
 from .pricing import Point, Pricer
 
@@ -29,7 +29,7 @@ class Restraint:
 class Chooser:
     def __init__(self, pricer: Pricer, neighbourhood: Neighbourhood, candidates: int | None) -> None:
         self.pricer, self.neighbourhood, self.candidates = pricer, neighbourhood, candidates
-        self.floors = Floors(pricer)
+        self.lower_bounds = LowerBounds(pricer)
         self.resting: dict[tuple[int, int], int] = {}
         self.seen: dict[tuple[int, int], tuple[float, int]] = {}
         self.turn = 0
@@ -42,21 +42,21 @@ class Chooser:
         free = moves.total(restraint.fixed.astype(float)) == 0
         moves = moves[np.flatnonzero(free & self.pricer.allows(point.y, moves))]
         noise = 1e-9 * max(1.0, abs(point.cost))
-        floors = point.cost + self.floors.of(moves, point)
+        lower_bounds = point.cost + self.lower_bounds.of(moves, point)
         ceiling = np.where(moves.total(restraint.tabu.astype(float)) > 0, restraint.record - noise, np.inf)
         penalty = moves.total(restraint.penalty)
-        hopeful = np.flatnonzero(floors + noise < ceiling)
+        hopeful = np.flatnonzero(lower_bounds + noise < ceiling)
         best, least, priced = None, np.inf, 0
-        promise = self._promise(moves[hopeful], (floors + penalty)[hopeful] - point.cost)
+        promise = self._promise(moves[hopeful], (lower_bounds + penalty)[hopeful] - point.cost)
         for move in hopeful[np.argsort(promise, kind="stable")].tolist():
             key = (int(moves.down[move]), int(moves.up[move]))
-            if floors[move] + penalty[move] >= least - noise or key in self.resting:
+            if lower_bounds[move] + penalty[move] >= least - noise or key in self.resting:
                 continue
             if search.done() or (best and priced >= (self.candidates or np.inf)):
                 break
             neighbour = self.pricer.price(search, moves.made(move, point.y))
             priced += 1
-            self.floors.learn(key, point, neighbour)
+            self.lower_bounds.learn(key, point, neighbour)
             self.seen[key] = (neighbour.cost - point.cost, self.turn)
             if neighbour.x is None:
                 self.resting[key] = self.turn + REST
@@ -64,13 +64,13 @@ class Chooser:
                 best, least = neighbour, neighbour.cost + penalty[move]
         return best
 
-    def _promise(self, moves: Moves, floors: Floats) -> Floats:
-        """For when only some moves are priced: a guess between each one's floor and its last price."""
+    def _promise(self, moves: Moves, lower_bounds: Floats) -> Floats:
+        """For when only some moves are priced: a guess between each one's lower bound and its last price."""
         if not self.candidates or not len(moves):
-            return floors
+            return lower_bounds
         keys = zip(moves.down.tolist(), moves.up.tolist(), strict=True)
         last, turn = np.array([self.seen.get(key, (-np.inf, 0)) for key in keys]).T
         trust = DECAY ** (self.turn - turn)
-        floors = np.maximum(floors, -1e12)
-        promise: Floats = floors + trust * np.clip(last - floors, 0, 1e12)
+        lower_bounds = np.maximum(lower_bounds, -1e12)
+        promise: Floats = lower_bounds + trust * np.clip(last - lower_bounds, 0, 1e12)
         return promise

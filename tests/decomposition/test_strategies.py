@@ -4,9 +4,9 @@ import pytest
 
 import lotsmith
 from lotsmith.backends.registry import get_backend
-from lotsmith.strategies.auto import construct
 from lotsmith.strategies.auto import strategy as auto
-from lotsmith.strategies.auto.perturbation import Excursions
+from lotsmith.strategies.auto.perturbation import IteratedLocalSearch
+from lotsmith.strategies.auto.tuning import TUNING
 from lotsmith.strategies.engine.search import Search
 from lotsmith.strategies.mip import formulation
 from support.lot_sizing import optimum, plant, random_plant, searched
@@ -59,7 +59,7 @@ def test_on_other_backends(solver, strategy, monkeypatch):
     assert_true_claims(searched(problem, strategy, get_backend(solver)), optimum(problem))
 
 
-def test_fix_and_optimize_grows_its_parts_until_it_has_the_optimum():
+def test_fix_and_optimize_grows_its_subproblems_until_it_has_the_optimum():
     problem = plant(("minimum_lot",), seed=5)
     search = searched(problem, "fix_and_optimize(window=1)")
     assert search.best.cost == pytest.approx(optimum(problem)) == search.bound
@@ -75,7 +75,7 @@ def test_a_tight_model_with_many_items_gets_a_plan_by_rounding(monkeypatch):
     monkeypatch.setattr(formulation, "MANY", 1)
     data = lotsmith.generate("clsp", items=150, periods=8, load=1.3)
     problem = lotsmith.load("clsp").build(data)._compiled
-    monkeypatch.setattr(construct, "POLISHED", 0)  # So that only pricing with a margin can make it fit.
+    monkeypatch.setitem(vars(TUNING), "lp_columns", 0)  # Only pricing with a margin can then make it fit.
     search = searched(problem, auto.first_plan)
     assert search.best.by == "rounding"
     assert search.best.cost < 1.05 * search.bound
@@ -100,16 +100,16 @@ def test_wrong_options_are_refused(strategy, message):
         searched(plant(), strategy)
 
 
-def test_an_excursion_leaves_the_optimum_and_never_loses_it(monkeypatch):
-    monkeypatch.setattr("lotsmith.strategies.auto.perturbation.SECONDS", 60)
+def test_a_perturbation_leaves_the_optimum_and_never_loses_it(monkeypatch):
+    monkeypatch.setitem(vars(TUNING), "descent_seconds", 60)
     problem = plant(items=4, seed=2)
     search, best = searched(problem, "direct"), optimum(problem)
     roaming = Search.alone(problem, search.backend, 600)
     roaming.offer(search.best.x)
     roaming.prove(0.8 * best)
-    excursions, costs = Excursions(roaming, formulation.formulate(roaming, tighten=False)), []
+    ils, costs = IteratedLocalSearch(roaming, formulation.formulate(roaming, tighten=False)), []
     for _ in range(30):
-        excursions.excursion(roaming)
-        costs += [excursions.away.best.cost] if excursions.away else []
+        ils.perturbation(roaming)
+        costs += [ils.descent.best.cost] if ils.descent else []
     assert max(costs) > best + 1
     assert roaming.best.cost == pytest.approx(best)

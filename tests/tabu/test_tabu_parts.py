@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from lotsmith.strategies.mip.resolver import Resolver
-from lotsmith.strategies.tabu.lower_bounds import Floors
+from lotsmith.strategies.tabu.lower_bounds import LowerBounds
 from lotsmith.strategies.tabu.memory import Memories
 from lotsmith.strategies.tabu.neighbourhood import NONE, Neighbourhood
 from lotsmith.strategies.tabu.pricing import Point, Pricer
@@ -45,16 +45,16 @@ def test_a_warm_price_is_that_of_a_fresh_program(seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_a_floor_is_never_above_the_price_and_is_exact_where_it_was_learnt(seed):
     _, search, pricer, neighbourhood = parts(seed)
-    floors, point = Floors(pricer), pricer.price(search, np.zeros(COUNT))
+    lower_bounds, point = LowerBounds(pricer), pricer.price(search, np.zeros(COUNT))
     for _ in range(12):
         moves = neighbourhood.moves(point.y)
         neighbours = [pricer.price(search, moves.made(move, point.y)) for move in range(len(moves))]
         rises = np.array([neighbour.cost - point.cost for neighbour in neighbours])
-        assert (floors.of(moves, point) <= rises + 1e-6).all()
+        assert (lower_bounds.of(moves, point) <= rises + 1e-6).all()
         for down, up, neighbour in zip(moves.down, moves.up, neighbours, strict=True):
-            floors.learn((down, up), point, neighbour)
+            lower_bounds.learn((down, up), point, neighbour)
         feasible = np.flatnonzero(np.isfinite(rises))
-        assert floors.of(moves, point)[feasible] == pytest.approx(rises[feasible], abs=1e-5)
+        assert lower_bounds.of(moves, point)[feasible] == pytest.approx(rises[feasible], abs=1e-5)
         point = neighbours[search.rng.choice(feasible)]
 
 

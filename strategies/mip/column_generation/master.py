@@ -26,7 +26,7 @@ NEAR = 0.003  # The box after those steps, as a share of the mean price.
 CLOSE = 1e-6  # Of the cost, between the master and the bound.
 AGE = 3  # Rounds that a plan is kept without being used.
 ROWS_EACH, FEW_ROWS = 3, 100  # With more shared rows than this, the master converges too slowly.
-SHAKES = (0.003, 0.01, 0.03, 0.1)  # Of the mean price, to see which setups are only just worth it.
+PRICE_NOISE = (0.003, 0.01, 0.03, 0.1)  # Of the mean price, to see which setups are only just worth it.
 
 
 def generate_columns(
@@ -83,7 +83,9 @@ def generate_columns(
             centre, box = prices, np.where(strained, 4 * box, box)
         master.add(steps, better)
     return (
-        None if found is None else Relaxed(found, bound, _fickleness(search, master, centre), prices=centre)
+        None
+        if found is None
+        else Relaxed(found, bound, _reduced_cost_score(search, master, centre), prices=centre)
     )
 
 
@@ -114,12 +116,12 @@ def _climb(search: Search, master: _Master, prices: Floats, loads: Floats, secon
     return prices
 
 
-def _fickleness(search: Search, master: _Master, prices: Floats) -> Floats:
+def _reduced_cost_score(search: Search, master: _Master, prices: Floats) -> Floats:
     steps = master.answer(prices)[0]
-    noises = [size * np.abs(prices).mean() * search.rng.normal(size=len(prices)) for size in SHAKES]
-    shaken = [prices + way * noise * (prices != 0) for noise in noises for way in (-1, 1)]
-    flips = sum((master.answer(each)[0] != steps) * 1.0 for each in shaken)
-    return np.asarray(np.minimum(2 * flips / len(shaken), 1.0))
+    noises = [size * np.abs(prices).mean() * search.rng.normal(size=len(prices)) for size in PRICE_NOISE]
+    perturbed = [prices + way * noise * (prices != 0) for noise in noises for way in (-1, 1)]
+    flips = sum((master.answer(each)[0] != steps) * 1.0 for each in perturbed)
+    return np.asarray(np.minimum(2 * flips / len(perturbed), 1.0))
 
 
 class _Master:

@@ -99,20 +99,20 @@ def find_flows(program: Program, balances: Balances) -> Flows:
     matrix = scaled(matrix, weights)
     limit = np.select([weights > 0, weights < 0], [program.row_lower[rows], program.row_upper[rows]], 0.0)
     exact = (program.row_lower[rows] == program.row_upper[rows]) | (weights == 0)
-    return Flows(matrix, weights * limit - matrix @ _floor(program), exact, balances.rows.shape[1])
+    return Flows(matrix, weights * limit - matrix @ _finite_lower(program), exact, balances.rows.shape[1])
 
 
 def find_chains(program: Program, flows: Flows, switches: Switches) -> Chains:
     flows, echelon, item = _with_echelons(flows)
     stock, backlog, rest = flows.split()
-    shape, floor = (len(flows.needs) // flows.periods, flows.periods), _floor(program)
+    shape, lower = (len(flows.needs) // flows.periods, flows.periods), _finite_lower(program)
     column, entering = rest.indices, rest.data > 0
     closing = owners(rest) % flows.periods == flows.periods - 1
     switched = entering & (switches.of[column] >= 0)
     # A sale is demand less what is lost.
     sale = ~entering & (program.cost < 0)[column] & np.isfinite(program.upper)[column]
     sales = kept(rest, sale)
-    offered = -(sales @ np.where(np.isfinite(program.upper), program.upper - floor, 0.0))
+    offered = -(sales @ np.where(np.isfinite(program.upper), program.upper - lower, 0.0))
     # What is owed at the end has no next period to show that it is backlog.
     late = np.repeat(np.diff(backlog.indptr).reshape(shape).any(axis=1), flows.periods)
     owed = entering & ~switched & closing & late[owners(rest)]
@@ -120,7 +120,7 @@ def find_chains(program: Program, flows: Flows, switches: Switches) -> Chains:
     demand, held, returned = _netted((flows.needs + offered).reshape(shape), exact.reshape(shape).all(axis=1))
 
     def form(matrix: Matrix, constants: Floats | float = 0.0) -> Matrix:
-        offsets = (constants - matrix @ floor)[:, None]
+        offsets = (constants - matrix @ lower)[:, None]
         return sp.hstack([matrix, sp.csr_array(offsets)], format="csr")
 
     made = kept(rest, switched)
@@ -142,7 +142,7 @@ def find_chains(program: Program, flows: Flows, switches: Switches) -> Chains:
     return chains.take(has_lots & (demand > 0).any(axis=1))
 
 
-def _floor(program: Program) -> Floats:
+def _finite_lower(program: Program) -> Floats:
     return np.where(np.isfinite(program.lower), program.lower, 0.0)
 
 

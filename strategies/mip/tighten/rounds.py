@@ -26,7 +26,7 @@ class Relaxed:
 
     x: Floats
     value: float
-    fickle: Floats  # From 0 to 1: how little it would cost to change each column.
+    reduced_cost_score: Floats  # 1 for a column with no reduced cost, falling to 0 as that grows.
     complete: bool = False  # Whether the program holds the rows that give this optimum.
     prices: Floats | None = None  # Of the shared rows, after column generation.
 
@@ -60,11 +60,11 @@ def cut_rounds(
     slack = cut.matrix @ outcome.x - cut.row_lower
     keep = (np.arange(cut.rows) < program.rows) | (slack <= KEEP * (1 + np.abs(cut.row_lower)))
     return only_rows(cut, np.flatnonzero(keep)), Relaxed(
-        outcome.x, outcome.objective, _fickleness(cut, outcome), complete
+        outcome.x, outcome.objective, _reduced_cost_score(cut, outcome), complete
     )
 
 
-def _fickleness(program: Program, outcome: Outcome) -> Floats:
+def _reduced_cost_score(program: Program, outcome: Outcome) -> Floats:
     if outcome.duals is None or not program.integer.any():
         return np.zeros(program.columns)
     reduced = np.abs(program.cost - program.matrix.T @ outcome.duals)

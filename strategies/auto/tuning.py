@@ -1,0 +1,92 @@
+"""Every number that steers `auto`. None bears on whether a plan or a bound is true."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """A subproblem is what one step re-solves, and a stall is a subproblem that gave no better plan."""
+
+    # Which route a model takes.
+    tiny_integers: int = 50  # With so few, the solver alone is likely done before a second worker starts.
+    tiny_seconds: float = 0.5  # What the solver gets on such a model before anything else is tried.
+    small_integers: int = 300  # With so few, the solver may soon finish the full model,
+    small_stalls: int = 2  # so a single worker turns to it after this many stalls.
+    priced_patience: int = 4  # After column generation it waits for this many times `stall_limit`.
+
+    # Rounding the relaxation.
+    lp_columns: int = 100_000  # Beyond this, sizing a plan's lots again by LP takes longer than it is worth.
+    rounding_tries: int = 4  # Each prices again, with more capacity kept back for the setups.
+    rounding_margin: float = 1.2  # The capacity kept back, as a multiple of the overload so far.
+    repricing_share: float = 0.25  # Of the time left, for each of those tries.
+
+    # Passes of relax-and-fix.
+    window_integers: int = 12  # In a window of the first pass.
+    window_growth: float = 0.5  # From each pass to the next.
+    priced_windows: int = 16  # The most windows after column generation, when all sizes take equally long.
+    lookahead: int = 2  # Periods around a window that stay free, at least.
+    first_pass_share: float = 0.25  # Of the time left: the pace of a pass while there is no plan,
+    later_pass_share: float = 0.5  # and the limit once there is one.
+    cheap_pass_share: float = 0.07  # A pass quicker than this share of the time left is followed by another,
+    quick_pass_seconds: float = 0.3  # if it gave the best plan or took less than this.
+
+    # Adaptive large neighbourhood search (ALNS).
+    first_size: int = 60  # Integers in a first subproblem, at most,
+    first_size_share: float = 0.125  # and this share of them all,
+    first_size_least: int = 10  # but no fewer than this.
+    least_size: int = 4  # No subproblem shrinks below this.
+    first_seconds: float = 0.4  # The time limit of a subproblem,
+    seconds_growth: float = 1.3  # which grows by this factor
+    stall_limit: int = 12  # after this many stalls in a row. The search then counts as stalled.
+    shrink_improved: float = 0.85  # Factors on the size: the solver timed out with a better plan;
+    shrink_stalled: float = 0.75  # it timed out with none;
+    grow_stalled: float = 1.1  # it finished with none;
+    grow_quick: float = 1.3  # it finished within
+    quick_share: float = 0.25  # this share of its time limit.
+    size_coupling: float = 0.5  # The power of that factor for the size with the other number of continuous.
+    score_decay: float = 0.85  # Of an operator's gain and time, with each use.
+    exploration: float = (
+        0.5  # Times the mean gain per second: added to each weight, and again for each stall.
+    )
+
+    # The destroy operators.
+    split_window_chance: float = 0.25  # Of two windows in place of one.
+    least_periods: int = 3  # In a window that is crossed with another choice.
+    width_powers: tuple[float, float] = (0.2, 0.85)  # Its width is the least, to a power drawn in this range.
+    member_powers: tuple[float, ...] = (0.0, 1.0, 2.0)  # Members are drawn by disagreement to such a power,
+    member_chances: tuple[float, ...] = (0.2, 0.4, 0.4)  # which is drawn with these chances.
+    member_least_weight: float = 0.02  # Of the mean weight, so that any member can be drawn.
+    unindexed_share: float = 0.3  # Integers that lack the set are all freed, up to this share of the size.
+    reduced_cost_weight: float = 0.2  # In a column's disagreement, beside its distance from the LP's value.
+    zero_weight: float = 0.1  # With no LP: the disagreement of a column at zero. Others have 1 more.
+    disputed_width_power: float = 0.7  # Widens the window from which disputed integers are taken.
+    disputed_noise: float = 0.5  # The standard deviation added to the logarithm of their disagreement.
+    disputed_margin: float = 1.5  # In half widths: how far from its centre their continuous columns are free.
+    walk_entries: int = 300_000  # The most non-zeros for the constraint-graph operator, which visits all.
+    walk_noise: float = 0.7  # The sigma of the log-normal factor on the length of its edges.
+    walk_zero_penalty: float = 2.0  # On the edges into a column that is zero in the plan.
+    walk_least_weight: float = 0.01  # Added to the disagreement by which its first column is drawn.
+
+    # Iterated local search.
+    perturb_stalls: int = 6  # It begins after this many stalls,
+    perturb_gap: float = 0.02  # if the gap is above this,
+    steps_between: int = 2  # and the best plan gets this many subproblems between two perturbations.
+    perturb_subproblems: int = 6  # Solved with a penalty on the setups that are on.
+    perturb_penalty: float = 15.0  # The largest penalty, as a multiple of the gap per setup.
+    descent_seconds: float = 0.07  # For each subproblem. Many small ones descend faster than few large ones.
+    descent_stalls: int = 10  # End the descent from a perturbed plan.
+
+    # How branch and bound on the full model shares its core with ALNS.
+    trial_share: float = 0.1  # Of the time, in which the solver is left alone,
+    trial_seconds: float = 0.5  # and at least this long.
+    share_while_improving: float = 0.1  # The solver's share from then on, while ALNS finds better plans,
+    share_when_stalled: float = 0.25  # and once it has stalled. It has all while a proof is in prospect:
+    pace_discount: float = 0.5  # bounds rise ever more slowly, so this much of the pace is counted on,
+    pace_reach: float = 6.0  # for at most this many times the solver's time so far.
+    stalled_reach: float = 2.0  # Once ALNS has stalled, a proof within this many times the time left will do.
+    longest_pause: float = 3.0  # Seconds.
+
+
+TUNING = Tuning()
