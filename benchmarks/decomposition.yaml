@@ -8,19 +8,19 @@ strategies:
 groups:
   optima:
     data:
-      file: ["../../shared/data/trigeiro/G5[37].DAT", "../../shared/data/trigeiro/G6[29].DAT", ../../shared/data/trigeiro/G72.DAT]
+      file: ["data/trigeiro/G5[37].DAT", "../benchmarks/data/trigeiro/G6[29].DAT", ../../shared/data/trigeiro/G72.DAT]
     best_known: {G53: 74634, G57: 136509, G62: 61746, G69: 130596, G72: 287929}
     time_limit: 10
   multilevel:
     models: multilevel
-    data: ../../shared/data/multilsb/*.txt
+    data: data/multilsb/*.txt
     strategies:
       auto: auto
       direct: direct
       respelt: {model: decomposition/respelt_multilevel.lot, strategy: auto}
     time_limit: 30
   large:
-    data: ../../shared/data/large/clsp_200x52.json
+    data: data/large/clsp_200x52.json
     strategies:
       auto: auto
       direct: {strategy: direct, time_limit: 120}
@@ -40,12 +40,12 @@ groups:
     time_limit: 60
   backlog:
     models: clsp_backlog
-    data: ["../../shared/data/trigeiro/G6[6-9].DAT", "../../shared/data/trigeiro/G7[0-5].DAT"]
+    data: ["data/trigeiro/G6[6-9].DAT", "../benchmarks/data/trigeiro/G7[0-5].DAT"]
     strategies:
       auto: auto
       direct: direct
       respelt: {model: decomposition/respelt_backlog.lot, strategy: auto}
     time_limit: 20
   tight:
-    data: ../../shared/data/trigeiro/X?2429?.DAT
+    data: data/trigeiro/X?2429?.DAT
     time_limit: 20

@@ -2,13 +2,13 @@
 title: Class G with backlog
 models: clsp_backlog
 data:
-  - ../../shared/data/trigeiro/G10.DAT  # 6 items, 15 periods
-  - ../../shared/data/trigeiro/G30.DAT  # 6, 15
-  - ../../shared/data/trigeiro/G53.DAT  # 12, 15
-  - ../../shared/data/trigeiro/G57.DAT  # 24, 15
-  - ../../shared/data/trigeiro/G62.DAT  # 6, 30
-  - ../../shared/data/trigeiro/G69.DAT  # 12, 30
-  - ../../shared/data/trigeiro/G72.DAT  # 24, 30
+  - data/trigeiro/G10.DAT  # 6 items, 15 periods
+  - data/trigeiro/G30.DAT  # 6, 15
+  - data/trigeiro/G53.DAT  # 12, 15
+  - data/trigeiro/G57.DAT  # 24, 15
+  - data/trigeiro/G62.DAT  # 6, 30
+  - data/trigeiro/G69.DAT  # 12, 30
+  - data/trigeiro/G72.DAT  # 24, 30
 time_limit: 60
 workers: 1
 strategies:
