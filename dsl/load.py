@@ -17,6 +17,7 @@ from .ir.model import Declaration, Model, Objective, Strategy
 from .ir.recipe import Recipe
 from .ir.span import Span
 from .ir.terms import Ref
+from .optional import giving_way
 from .syntax.parser import parse_recipe, parse_statements, too_long
 from .syntax.statements import Drop, Header, Replace, Statement
 
@@ -81,6 +82,7 @@ def _model(own: _File, folder: Path | None, find_base: FindBase, paths: list[Pat
         folder = paths[-1].parent
     merged = _Merged()
     for _, statements in reversed(files):
+        merged.declarations = giving_way(merged.declarations, statements)
         for statement in statements:
             merged.take(statement)
     header = own[0]
