@@ -100,3 +100,12 @@ def test_every_published_file_is_read():
         data = trigeiro.read(text, path.name)
         assert trigeiro.recognises(text) and np.shape(data["demand"]) == (data["Items"], data["Periods"])
     assert not trigeiro.recognises(read_text(public_file("jobshop/ft06")))
+
+
+def test_opening_backlog_is_demand_of_the_first_period():
+    model = lotsmith.load("clsp_backlog")
+    owed = model.build(model.example, {"opening_backlog": {"rye": 90}}).solve(workers=1)
+    demand = {"rye": [130, 60, 0, 80], "spelt": [30, 0, 70, 50], "007": [20, 20, 90, 60]}
+    assert owed.objective == pytest.approx(
+        model.build(model.example, {"demand": demand}).solve(workers=1).objective
+    )

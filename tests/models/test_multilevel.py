@@ -90,3 +90,44 @@ def test_a_published_file_has_echelons(cli):
     assert status == 0
     assert "176 binary" in out
     assert "30 in echelon form" in out
+
+
+def with_lead_times(chairs, legs, opening=1, owed=1, on_the_way=2):
+    """Legs take a period, and the last period's would come too late."""
+    cost, net, spare = 0, -owed, opening
+    ready = (on_the_way, *legs)
+    for made, turned, arrived, due, room in zip(chairs, (*legs, 0), ready, (1, 2, 1), (9, 7, 5), strict=True):
+        net, spare = net + made - due, spare + arrived - 2 * made
+        if spare < 0 or made + turned + 2 * (made > 0) + (turned > 0) > room:
+            return float("inf")
+        cost += 3 * max(net, 0) + 6 * max(-net, 0) + spare
+    return cost
+
+
+@pytest.mark.parametrize("strategy", ["direct", "auto"])
+def test_lead_times_and_opening_values_against_brute_force(tmp_path, strategy):
+    built(tmp_path)
+    model = lotsmith.parse(
+        "model whole extends multilevel var lots[Items, Periods] integer >= 0 <= 8"
+        " constraint whole[i in Items, t in Periods]: make[i, t] == lots[i, t]"
+    )
+    state = {"lead_time": [0, 1], "opening_stock": [0, 1], "opening_backlog": 1, "arrivals": {2: {1: 2}}}
+    result = model.build(tmp_path / "shop.txt", state).solve(strategy=strategy, workers=1)
+    plans = itertools.product(itertools.product(range(5), repeat=3), itertools.product(range(9), repeat=2))
+    assert result.objective == pytest.approx(min(itertools.starmap(with_lead_times, plans)))
+
+
+@pytest.mark.parametrize("leads", [{"leg": 1}, {"table": 1, "top": 2, "leg": 1}, 1])
+def test_tightening_keeps_the_optimum_with_lead_times(leads):
+    model = lotsmith.load("multilevel")
+    state = {
+        "lead_time": leads,
+        "opening_stock": {"leg": 70, "top": 9, "seat": 5},
+        "arrivals": {"top": {2: 8}},
+    }
+    problem = model.build(model.example, state)
+    plain = problem.to_highs()
+    plain.run()
+    optimum = plain.getInfo().objective_function_value
+    assert problem.solve(workers=1).objective == pytest.approx(optimum, rel=2e-4)
+    assert problem.solve(strategy="relaxation", workers=1).bound <= optimum + 1e-6
