@@ -15,6 +15,7 @@ from ..dsl.errors import UsageError
 from ..dsl.io.files import writing
 from ..strategies.engine.plugins import Script
 from .experiment import Trial
+from .released import released_digest
 
 FORMAT = 1
 _MARK = "# Results of `lotsmith compare`. Remove the next line to keep them under version control.\n"
@@ -67,17 +68,10 @@ class Store:
     def key(self, trial: Trial) -> str:
         """Labels and paths play no part: a renamed or moved experiment keeps its runs."""
         if trial not in self._keys:
-            data = trial.data
-            files = [*trial.model._ir.files, *data.files(trial.model)]
-            arguments = {key: value for key, value in data.arguments.items() if not isinstance(value, Path)}
-            facts = [
-                [__version__, *map(self._digest, files)],
-                [data.reading, data.generator, sorted(arguments.items()), data.overrides],
-                [trial.solver, trial.solver_options, trial.strategy, trial.seed],
-                [trial.time_limit, trial.workers, trial.gap],
-                [plugin.text if isinstance(plugin, Script) else plugin for plugin in trial.plugins],
-            ]
-            self._keys[trial] = hashlib.sha256(repr(facts).encode()).hexdigest()[:16]
+            files = [*trial.model._ir.files, *trial.data.files(trial.model)]
+            today = _key(trial, [self._digest(file) for file in files])
+            earlier = _key(trial, [released_digest(file) or self._digest(file) for file in files])
+            self._keys[trial] = earlier if (self.folder / "runs" / f"{earlier}.json").is_file() else today
         return self._keys[trial]
 
     def load(self, trial: Trial) -> Run | None:
@@ -117,3 +111,16 @@ class Store:
                 digest = f"{path}: {error.strerror}"  # Building will fail, and make a row of it.
             self._digests[path] = digest
         return self._digests[path]
+
+
+def _key(trial: Trial, digests: list[str]) -> str:
+    data = trial.data
+    arguments = {key: value for key, value in data.arguments.items() if not isinstance(value, Path)}
+    facts = [
+        [__version__, *digests],
+        [data.reading, data.generator, sorted(arguments.items()), data.overrides],
+        [trial.solver, trial.solver_options, trial.strategy, trial.seed],
+        [trial.time_limit, trial.workers, trial.gap],
+        [plugin.text if isinstance(plugin, Script) else plugin for plugin in trial.plugins],
+    ]
+    return hashlib.sha256(repr(facts).encode()).hexdigest()[:16]
