@@ -14,7 +14,7 @@ from ..dsl.data.source import Column
 from ..dsl.errors import DataError
 from .cell_grid import Cell, Fault, Merged
 from .names import is_error
-from .spans import distinct
+from .long_columns import distinct
 
 
 @dataclass(eq=False)

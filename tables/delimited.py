@@ -6,24 +6,17 @@ import csv
 import io
 import re
 from collections import Counter
-from itertools import islice
+from itertools import islice, zip_longest
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
-from ..dsl.compiled.arrays import Bools, Ints
 from ..dsl.errors import DataError
 from ..dsl.io.text import read_text
 from .cell_grid import MAX_CELLS, Grid, check_size
+from .long_columns import read_long
 from .names import Names
-from .spans import PADDING, Spans
 
-_QUOTE, _LINE = ord('"'), ord("\n")
-_PIECE = 1 << 18  # Bytes searched at a time, so that the work stays in the processor's cache.
-# The first and last bytes of white space, a no-break space included.
-_OPENS_BLANK, _CLOSES_BLANK = (np.isin(np.arange(256), [*b" \t\n", byte]) for byte in "\xa0".encode())
+LARGE = 3_000_000  # Characters. Below this, `csv` has finished before pandas is imported.
+_HEAD = 300  # The rows of a large file that `csv` reads: its titles and headings, and a sample of the rest.
 
 
 def read_delimited(path: Path, names: Names, encoding: str | None) -> Grid:
@@ -32,22 +25,19 @@ def read_delimited(path: Path, names: Names, encoding: str | None) -> Grid:
         text, first = text[declared.end() :], 2
     if text.startswith("```"):
         raise DataError("this line is a code fence, not data", f"{path}:1", "remove the ``` lines")
-    if not text.endswith("\n"):
-        text += "\n"
     separator = declared[1] if declared else _separator(text, names, path.suffix.lower() != ".csv")
     if len(text) > MAX_CELLS and text.count(separator) + text.count("\n") > MAX_CELLS:
         raise DataError(f"this file is over the limit of {MAX_CELLS:,} cells", str(path))
-    cells, widths = _split(text, separator) or _split_slowly(text, separator, str(path), first)
-    firsts = np.cumsum(widths) - widths
-    rows: Any = np.flatnonzero(~_empty_rows(cells, firsts, widths))
-    if not len(rows):
+    if len(text) > LARGE and (grid := _large(text, separator, path, first)):
+        return grid
+    rows = _split(text, separator, str(path), first)
+    numbers = [number for number, row in enumerate(rows, first) if "".join(row).strip()]
+    if not numbers:
         raise DataError("this file is empty", str(path))
-    if len(rows) < len(widths):
-        firsts, widths = firsts[rows], widths[rows]
-    width = int(widths.max())
-    check_size(len(rows), width, str(path))
-    columns = [_column(cells, firsts, widths, at) for at in range(width)]
-    return Grid(str(path), None, (path.stem,), columns, rows + first, range(width), separator)
+    rows = [rows[number - first] for number in numbers]
+    check_size(len(rows), max(map(len, rows)), str(path))
+    columns = list(zip_longest(*rows, fillvalue=""))
+    return Grid(str(path), None, (path.stem,), columns, numbers, range(len(columns)), separator)
 
 
 def _separator(text: str, names: Names, tabs_first: bool) -> str:
@@ -68,85 +58,31 @@ def _separator(text: str, names: Names, tabs_first: bool) -> str:
     return max(scores, key=scores.__getitem__)
 
 
-def _split(text: str, separator: str) -> tuple[Spans, Ints] | None:
-    """All the cells in a row, and how many each line has. None if quotes are irregular."""
-    data = text.encode() + bytes(PADDING + 8)
-    raw = np.frombuffer(data, dtype=np.uint8)
-    ends = _find(raw, ord(separator), _LINE)
-    cells = _between(data, ends)
-    if b'"' in data:
-        quoted = _quoted(cells)
-        if 2 * np.count_nonzero(quoted) != data.count(b'"'):  # Some cell holds a quote or a separator.
-            quotes = _find(raw, _QUOTE, _QUOTE)
-            beside = np.append(raw[quotes[0::2] - 1], raw[quotes[1::2] + 1])
-            if len(quotes) % 2 or not np.isin(beside, [0, ord(separator), _LINE, _QUOTE]).all():
-                return None
-            ends = ends[np.searchsorted(quotes, ends) % 2 == 0]
-            cells = _between(data, ends)
-            quoted = _quoted(cells)
-        cells = Spans(data, cells.starts + quoted, cells.sizes - quoted - quoted)
-    return cells, np.diff(np.flatnonzero(raw[ends] == _LINE), prepend=-1)
+def _split(text: str, separator: str, name: str, first: int) -> list[list[str]]:
+    rows: list[list[str]] = []
+    for spaced in (False, True):  # Spaces after a closing quote are forgiven on the second attempt.
+        lines = io.StringIO(re.sub(f'" +(?=[{separator}\n]|$)', '"', text) if spaced else text)
+        rows.clear()
+        try:
+            rows.extend(csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True))
+            return rows
+        except csv.Error:
+            continue
+    help = 'close the quote, and write a quote inside quotes twice, as in "5"" pipe"'
+    raise DataError("a quoted cell does not end properly", f"{name}, row {len(rows) + first}", help)
 
 
-def _find(raw: NDArray[np.uint8], one: int, other: int) -> Ints:
-    pieces = ((at, raw[at : at + _PIECE]) for at in range(0, len(raw), _PIECE))
-    kind = np.int32 if len(raw) < 2**31 else np.int64
-    return np.concatenate(
-        [np.flatnonzero((part == one) | (part == other)).astype(kind) + at for at, part in pieces]
-    )
-
-
-def _between(data: bytes, ends: Ints) -> Spans:
-    starts = np.zeros_like(ends)
-    np.add(ends[:-1], 1, out=starts[1:])
-    return Spans(data, starts, ends - starts)
-
-
-def _quoted(cells: Spans) -> Bools:
-    raw = np.frombuffer(cells.data, dtype=np.uint8)
-    quoted: Bools = (raw[cells.starts] == _QUOTE) & (raw[cells.starts + cells.sizes - 1] == _QUOTE)
-    return quoted & (cells.sizes > 1)
-
-
-def _split_slowly(text: str, separator: str, name: str, first: int) -> tuple[Spans, Ints]:
-    """For quotes within a cell, as in `5" pipe`, and for spaces around quotes."""
-    cells: list[str] = []
-    widths: list[int] = []
-    tidy = re.sub(f'" +(?=[{separator}\n])', '"', text)
+def _large(text: str, separator: str, path: Path, first: int) -> Grid | None:
+    """None for a file that is irregular in a way that `csv` must judge."""
+    end = 0
+    for _ in range(_HEAD):
+        if not (end := text.find("\n", end) + 1):
+            return None
     try:
-        for row in csv.reader(io.StringIO(tidy), delimiter=separator, skipinitialspace=True, strict=True):
-            cells += row or [""]
-            widths.append(len(row) or 1)
-    except csv.Error:
-        help = 'close the quote, and write a quote inside quotes twice, as in "5"" pipe"'
-        raise DataError(
-            "a quoted cell does not end properly", f"{name}, row {len(widths) + first}", help
-        ) from None
-    data = "\0".join(cells).replace('"', '""').encode() + bytes(PADDING + 8)
-    return _between(data, _find(np.frombuffer(data, dtype=np.uint8), 0, 0)[: len(cells)]), np.array(widths)
-
-
-def _empty_rows(cells: Spans, firsts: Ints, widths: Ints) -> Bools:
-    raw = np.frombuffer(cells.data, dtype=np.uint8)
-
-    def may_be_blank(some: Spans) -> Bools:
-        head, tail = raw[some.starts], raw[some.starts + some.sizes - 1]
-        blank: Bools = (some.sizes == 0) | (_OPENS_BLANK[head] & _CLOSES_BLANK[tail])
-        return blank
-
-    empty = may_be_blank(cells[firsts])
-    if np.count_nonzero(empty) > 1000:
-        empty = np.logical_and.reduceat(may_be_blank(cells), firsts)
-        doubtful = empty & (np.add.reduceat(cells.sizes, firsts) > 0)
-    else:
-        doubtful = empty
-    for row in np.flatnonzero(doubtful).tolist():
-        empty[row] = not any(cell.strip() for cell in cells[firsts[row] : firsts[row] + widths[row]])
-    return empty
-
-
-def _column(cells: Spans, firsts: Ints, widths: Ints, at: int) -> Spans:
-    """Rows that stop short have empty cells."""
-    starts, sizes = (each[at:].take(firsts, mode="clip") for each in (cells.starts, cells.sizes))
-    sizes[widths <= at] = 0
-    return Spans(cells.data, starts, sizes)
+        head = _split(text[:end], separator, str(path), first)
+    except DataError:
+        return None
+    if (found := read_long(text, separator, head)) is None:
+        return None
+    columns, rows = found
+    return Grid(str(path), None, (path.stem,), columns, rows + first, range(len(columns)), separator)

@@ -18,13 +18,14 @@ from ..dsl.data.numbers import as_number
 from ..dsl.data.source import Column
 from ..dsl.errors import DataError
 from .cell_grid import Cell, Fault, Merged
-from .spans import Spans
+from .long_columns import LongColumn
 
 _WORD = {".": "point", ",": "comma"}
 _CURRENCY = r"(?:(?:[A-Z]{1,2})?\$|[€£¥₹₩])"
 _DRESSED = re.compile(
     rf"(\(?)([-+]?) ?{_CURRENCY}? ?([-+(]?)([\d.,' ]+?(?:[eE][-+]?\d+)?) ?(%?) ?{_CURRENCY}?([-)]?)"
 )
+_DASH = re.compile(rf"({_CURRENCY}?\s*[-\u2010-\u2015\u2212\uff0d]{{1,3}}\s*{_CURRENCY}?)?")
 _DIGITS = {
     mark: re.compile(
         rf"(?:\d+|[1-9]\d{{0,2}}([{other}' ])(?:\d\d\1)*\d{{3}}(?:\1\d{{3}})*|(?=[{mark}]\d))"
@@ -52,7 +53,7 @@ class Figures:
 
     @cached_property
     def parsed(self) -> tuple[Floats, Ints, Column]:
-        """The whole numbers, which read the same under either mark; the other rows; and their cells."""
+        """Room for the numbers; the rows that are still to be read, which is all; and their cells."""
         return self._parse("")
 
     def evidence(self) -> Decimal | None:
@@ -68,7 +69,7 @@ class Figures:
     def numbers(self, decimal: Decimal, name: str) -> Floats:
         """NaN for an empty cell."""
         mark = decimal.mark or "." * decimal.comma_separated
-        parsed = self._parse(mark) if mark else self.parsed
+        parsed = self._parse(mark) if mark and isinstance(self.cells, LongColumn) else self.parsed
         numbers, rows, column = parsed
         others = _without_dressing(column.labels, mark)
         if others is None:
@@ -83,11 +84,20 @@ class Figures:
         return numbers
 
     def _parse(self, mark: str) -> tuple[Floats, Ints, Column]:
-        if not isinstance(self.cells, Spans):
+        if not isinstance(self.cells, LongColumn):
             return np.empty(len(self.cells)), np.arange(len(self.cells)), Column.of(self.cells)
-        numbers, plain = self.cells.plain_numbers(mark)
-        rows = np.flatnonzero(~plain)
-        return numbers, rows, self.cells[rows].distinct()
+        numbers, rows = self.cells.numbers(mark)
+        rest = self.cells[rows]
+        return numbers, rows, rest.distinct() if len(rows) > len(rest.head) else Column.of(list(rest))
+
+
+def is_empty(text: str) -> bool:
+    """Nothing, or the dash that an accounting format shows in its place."""
+    return _DASH.fullmatch(text) is not None
+
+
+def is_number(text: str) -> bool:
+    return _read(text, ".") is not None or _read(text, ",") is not None
 
 
 def _first_row(parsed: tuple[Floats, Ints, Column], code: int) -> int:
@@ -122,7 +132,7 @@ def _number(cell: Cell, decimal: Decimal) -> float:
         raise Unfit(cell.message, cell.help)
     if isinstance(cell, Merged):
         raise Unfit("a number is merged over several cells", "unmerge them, and give each its own value")
-    if not (text := cell.strip()):
+    if is_empty(text := cell.strip()):
         return math.nan
     if decimal.mark and (number := _read(text, decimal.mark)) is not None:
         return number

@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lotsmith.dsl.errors import DataError, UsageError
+from lotsmith.tables import delimited
 from lotsmith.tables.delimited import read_delimited
 from lotsmith.tables.names import Names
 from support.binding import PLANT, SHOP, bind, parameter
@@ -263,11 +264,12 @@ def test_cells_are_split_as_the_csv_module_joins_them(tmp_path_factory, rows, qu
     grid = read_delimited(
         folder(tmp_path_factory.getbasetemp(), split=text.getvalue()) / "split.csv", Names(PLANT), None
     )
-    expected = {number: (*row, "", "")[:3] for number, row in enumerate(rows, 1) if "".join(row).strip()}
-    assert dict(zip(grid.rows, zip(*grid.columns, strict=True), strict=True)) == expected
+    expected = {number: (*(cell.strip() for cell in row), "", "")[:3] for number, row in enumerate(rows, 1) if "".join(row).strip()}
+    assert {number: tuple(grid.row(at)) for at, number in enumerate(grid.rows)} == expected
 
 
-def test_large_columns_read_as_python_reads_them(tmp_path):
+def test_large_columns_read_as_python_reads_them(tmp_path, monkeypatch):
+    monkeypatch.setattr(delimited, "LARGE", 0)
     rng = np.random.default_rng(0)
     cells = [
         f"{value:.{rng.integers(18)}f}"
@@ -279,8 +281,32 @@ def test_large_columns_read_as_python_reads_them(tmp_path):
         for (item, period), cell in zip(keys, cells, strict=True)
     )
     found = bind(PLANT[:3], folder(tmp_path, a="Items,Periods,demand\n" + text))
-    assert found["demand"] == dict(zip(keys, map(float, cells), strict=True))
+    assert list(map(found["demand"].get, keys)) == pytest.approx(list(map(float, cells)), rel=1e-12)
     assert found["Items"] == list(dict.fromkeys(item for item, _ in keys))
+
+
+@pytest.mark.parametrize("separator", [",", ";"])
+@pytest.mark.parametrize(
+    "line",
+    [
+        *("z,1,2.5", "z,1,", "z,1", "", ",,", " , , ", "z,1,-", "z,1,$3", "z,1,many", "z,1,nan", "z,1,inf"),
+        *("z,1,2.5,9", ",1,2.5", "NA,1,2.5", "007,1.10,2.5", "i3,3,2.5", '"z,1,2.5', '5" z,1,2.5', "z,1,1e3"),
+        *('"z\ny",1,2.5', ' "z" ,1,2.5', '"z,1,2.5\n"y",1,2.5', 'z,1,"1 234.5"', "#N/A,1,2.5", "z,1,true"),
+    ],
+)
+def test_a_large_file_gives_the_values_and_the_errors_of_a_small_one(tmp_path, monkeypatch, line, separator):
+    lines = [f"i{at // 4},{at % 4},{at}.25" for at in range(400)]
+    for at in (299, 350):  # The first row that pandas reads, and a later one.
+        text = "\n".join(["Items,Periods,demand", *lines[:at], line, *lines[at:]])
+        folder(tmp_path, a=text if separator == "," else text.replace(",", ";").replace(".", ","))
+        outcomes = []
+        for large in (10**9, 0):
+            monkeypatch.setattr(delimited, "LARGE", large)
+            try:
+                outcomes.append(bind(PLANT, tmp_path))
+            except DataError as error:
+                outcomes.append(str(error))
+        assert outcomes[0] == outcomes[1]
 
 
 @pytest.mark.parametrize(
