@@ -42,6 +42,7 @@ class Settings:
     nodes: int | None = None
     brief: bool = False  # One of many small subproblems: skip what pays off only in a long search.
     watcher: Watcher | None = None
+    presolve: bool = True  # False for a second opinion on "infeasible".
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +55,7 @@ class Outcome:
     bound: float | None = None
     duals: Floats | None = None  # Of a linear program's rows: reduced costs are `cost - matrix.T @ duals`.
     message: str = ""
+    trusted: bool = True  # False where `guard` finds that the verdict proves nothing.
 
 
 class Relaxation(Protocol):

@@ -51,15 +51,7 @@ class Highs:
         outcome = _solve(program, settings)
         spent = time.monotonic() - began
         again = replace(settings, seconds=settings.seconds - spent, watcher=None)
-        if outcome.stop == "unbounded":
-            return _settled(program, again)
-        if outcome.stop == "infeasible" and not settings.brief:
-            # Presolve is known to misjudge heavily fixed models, so a plan found without it overrules it.
-            options = {**settings.options, "presolve": "off"}
-            second = _solve(program, replace(again, seconds=min(again.seconds, 1 + spent), options=options))
-            if second.x is not None and second.stop != "unbounded":
-                return second
-        return outcome
+        return _settled(program, again) if outcome.stop == "unbounded" else outcome
 
     def relaxation(self, program: Program, settings: Settings) -> WarmRelaxation:
         return WarmRelaxation(program, settings)
@@ -134,6 +126,8 @@ def _prepared(program: Program, settings: Settings) -> Any:
         options["mip_max_nodes"] = settings.nodes
     if settings.brief:
         options |= _BRIEF
+    if not settings.presolve:
+        options["presolve"] = "off"
     _set_options(highs, {**options, "time_limit": max(float(settings.seconds), 0.0), **settings.options})
     return highs
 

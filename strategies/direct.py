@@ -1,4 +1,4 @@
-"""The whole model, given to the solver: the baseline."""
+"""The full model, given to the solver: the baseline."""
 
 from __future__ import annotations
 
@@ -11,16 +11,19 @@ from dataclasses import replace
 import numpy as np
 
 from ..backends.base import Outcome
-from ..dsl.compiled.amend import with_cost_limit
 from ..dsl.compiled.arrays import Floats
 from ..dsl.compiled.program import Program
 from .engine.hints import follow
-from .engine.plan import NOISE, Plan
+from .engine.proof import linear_relaxation
+from ..dsl.compiled.narrow import narrowed
+from ..dsl.compiled.units import wide_integers
 from .engine.search import Search
+
+MOST_WIDE = 8  # Binaries with huge coefficients that are worth enumerating for the sake of a proof.
 
 
 def direct(search: Search, *, tighten: bool = False) -> None:
-    """The whole model, as written, to the solver on every core."""
+    """The full model, as written, to the solver on every core."""
     if search.best is None and search.problem.hint is not None:
         follow(search, search.problem.hint)
     program, lift = whole_model(search, tighten)
@@ -44,84 +47,74 @@ def whole_model(search: Search, tighten: bool) -> tuple[Program, Callable[[Float
 
 
 def conclude(search: Search, outcome: Outcome) -> bool:
-    """Report a solve of the whole model. False if its "optimum" is no plan, or costs more once verified."""
+    """Report a solve of the full model. False if the solver ran to its end, and yet that proves nothing."""
     plan = None if outcome.x is None else search.offer(outcome.x)
-    if outcome.stop == "infeasible":
-        search.prove_infeasible()
-    elif outcome.stop == "unbounded":
+    if outcome.stop == "unbounded":
         search.prove_unbounded()
     elif outcome.stop == "failure":
         search.note(f"the solver failed: {outcome.message}", failure=True)
-    else:
-        search.prove(_bound(outcome, plan))
-    return outcome.stop != "optimal" or _holds(outcome, plan)
+    search.prove_from(outcome, plan)
+    return outcome.stop not in ("optimal", "infeasible") or search.done()
 
 
 def close_leaks(search: Search, program: Program, outcome: Outcome) -> None:
-    """Branch on integers that the solver took for whole, where a huge coefficient makes them matter.
+    """Finish the proof, by branch and bound on the integers whose coefficients are too large for the solver.
 
-    To a solver, `make <= 1e9 * setup` lets 100 be made with `setup = 1e-7`. Its bounds are still true.
+    To a solver, `make <= 1e9 * setup` lets 100 be made with `setup = 1e-7`. Each node is first narrowed to
+    the plans that cost no more than the best, which mostly leaves no large coefficient. The first node is
+    also the second attempt that is needed when the solver's gap was of a cost that no plan can avoid.
     """
-    if outcome.x is None or search.done():
+    if search.done():
         return
-    weight = abs(program.matrix).max(axis=0).toarray().ravel() if program.rows else np.zeros(program.columns)
-    search.offer(np.where(program.integer, np.ceil(outcome.x - 1e-12), outcome.x))
+    if outcome.x is not None:
+        search.offer(np.where(program.integer, np.ceil(outcome.x - 1e-12), outcome.x))
     order = itertools.count()
-    waiting = [(_bound(outcome, None), next(order), _no_dearer_than(search.best, program))]
-    closed = search.best.cost if search.best else math.inf  # The least bound of what was cut off or solved.
+    waiting = [(search.prover.bound(outcome, None), next(order), program)]
+    closed = math.inf  # The least bound of what was cut off or solved.
     while waiting and not search.done():
         bound, _, node = heapq.heappop(waiting)
-        outcome = search.solve(node, threads=search.threads, seed=search.seed)
-        plan = None if outcome.x is None else search.offer(outcome.x)
-        bound = math.inf if outcome.stop == "infeasible" else max(bound, _bound(outcome, plan))
-        leaks = outcome.stop == "optimal" and not _holds(outcome, plan)
-        halves = _halves(node, outcome.x, weight) if leaks and outcome.x is not None else []
-        for half in halves:
-            heapq.heappush(waiting, (bound, next(order), half))
-        if not halves:
+        best = search.overall_best
+        closed = min(closed, best.cost if best else math.inf)
+        own, halves = _solve_node(search, node, math.inf if best is None else best.cost)
+        bound = max(bound, own)
+        if halves:
+            for half in halves:
+                heapq.heappush(waiting, (bound, next(order), half))
+        else:
             closed = min(closed, bound)
         search.prove(min(closed, waiting[0][0]) if waiting else closed)
     if closed == math.inf and not waiting:
         search.prove_infeasible()
-    elif not search.done() or waiting:
-        search.note(
-            "the solver's optimum failed verification; smaller coefficients or tighter bounds would help"
-        )
+    elif not search.done():
+        search.note("the solver's verdict could not be confirmed; smaller coefficients or tighter bounds would help")
 
 
-def _holds(outcome: Outcome, plan: Plan | None) -> bool:
-    if plan is None or outcome.objective is None:
-        return False
-    return plan.cost <= outcome.objective + NOISE * max(1.0, abs(outcome.objective))
+def _solve_node(search: Search, node: Program, most: float) -> tuple[float, list[Program]]:
+    """A bound on the node's plans that cost at most so much, and its halves if it needs branching."""
+    linear = search.backend.continuous and node.no_overlaps is None
+    if linear:
+        node = narrowed(node, most)
+    if (node.lower > node.upper).any():
+        return math.inf, []
+    outcome = search.solve(node, threads=search.threads, seed=search.seed)
+    plan = None if outcome.x is None else search.offer(outcome.x)
+    bound = search.prover.bound(outcome, plan)
+    if outcome.stop == "optimal" and outcome.x is not None and not search.prover.holds(outcome, plan):
+        weight = abs(node.matrix).max(axis=0).toarray().ravel() if node.rows else np.zeros(node.columns)
+        inside = node.integer & (outcome.x > node.lower) & (outcome.x < node.upper)
+        leak = np.where(inside, np.abs(outcome.x - np.rint(outcome.x)) * weight, 0.0)
+        if leak.any():
+            return bound, _halves(node, int(np.argmax(leak)), outcome.x[np.argmax(leak)])
+    if outcome.trusted or not linear:
+        return bound, []
+    bound = search.prover.bound(search.solve(linear_relaxation(node)), None)
+    wide = wide_integers(node)
+    if bound >= most or not 0 < len(wide) <= MOST_WIDE:
+        return bound, []
+    return bound, _halves(node, wide[0], node.lower[wide[0]] + 0.5)
 
 
-def _bound(outcome: Outcome, plan: Plan | None) -> float:
-    """The solver's bound; where it closed its gap, the verified cost, which differs only by rounding."""
-    if outcome.bound is None:
-        return -math.inf
-    if plan and outcome.objective is not None and outcome.stop == "optimal" and _holds(outcome, plan):
-        distance = outcome.objective - outcome.bound
-        return plan.cost if distance <= 1e-6 else plan.cost - distance
-    return outcome.bound
-
-
-def _no_dearer_than(plan: Plan | None, program: Program) -> Program:
-    """The bounds that a plan's cost implies, from which the solver's presolve cuts big-Ms down."""
-    if plan is None:
-        return program
-    from ..dsl.compiled.bounds import propagate
-
-    most = plan.cost - program.constant + NOISE * max(1.0, abs(plan.cost))
-    lower, upper = propagate(with_cost_limit(program, most))
-    return replace(program, lower=lower, upper=upper)
-
-
-def _halves(node: Program, x: Floats, weight: Floats) -> list[Program]:
-    inside = (x > node.lower) & (x < node.upper)
-    leak = np.where(node.integer & inside, np.abs(x - np.rint(x)) * weight, 0.0)
-    column = int(np.argmax(leak))
-    if leak[column] == 0:
-        return []
+def _halves(node: Program, column: int, value: float) -> list[Program]:
     lower, upper = node.lower.copy(), node.upper.copy()
-    lower[column], upper[column] = math.ceil(x[column]), math.floor(x[column])
+    lower[column], upper[column] = math.ceil(value), math.floor(value)
     return [replace(node, lower=lower), replace(node, upper=upper)]

@@ -41,9 +41,10 @@ def least_values(program: Program, wanted: Callable[[], Bools] | None = None) ->
     np.negative(program.upper, out=least[1::2])
     bands = bands_of(program.matrix)
     rounds = max(_WORK // (program.matrix.nnz + _ROUND), 2)
+    unit = _unit(program)
     news: Bools | None = None
     while news is None or news.any():
-        sweep = _Sweep(least, program.integer, news, np.zeros(len(least), dtype=bool))
+        sweep = _Sweep(least, program.integer, news, np.zeros(len(least), dtype=bool), unit)
         for band in bands:
             above, below = program.row_upper[band.rows], 0.0 - program.row_lower[band.rows]
             for side, limit in enumerate((above, below)):
@@ -53,6 +54,13 @@ def least_values(program: Program, wanted: Callable[[], Bools] | None = None) ->
         if rounds <= 0 and not (sweep.gained and (least < -_VAST).any(where=wanted() if wanted else True)):
             break
     return least, not (program.lower > program.upper).any()
+
+
+def _unit(program: Program) -> float:
+    """What tolerances are a share of: 1, unless every equation has a smaller right-hand side."""
+    sides = program.row_upper[program.row_lower == program.row_upper]
+    most = max(sides.max(initial=0.0), -sides.min(initial=0.0))
+    return float(most) if 1e-9 < most < 1 else 1.0
 
 
 def places(columns: Ints, negated: Bools) -> Ints:
@@ -70,6 +78,7 @@ class _Sweep:
     integer: Bools
     news: Bools | None
     moved: Bools
+    unit: float
     gained: bool = False  # Whether something unbounded, or as good as that, has been bounded.
 
     def take(self, band: Band, side: int, limit: Floats) -> bool:
@@ -88,7 +97,7 @@ class _Sweep:
             return True
         room /= weights
         own ^= 1
-        better = np.flatnonzero(-1e-9 - room > self.least.take(own))
+        better = np.flatnonzero(-1e-9 * self.unit - room > self.least.take(own))
         return not len(better) or self._raise(own.take(better), -room.take(better))
 
     @staticmethod
@@ -113,8 +122,8 @@ class _Sweep:
 
     def _raise(self, own: Ints, found: Floats) -> bool:
         if (whole := self.integer.take(own >> 1)).any():
-            found[whole] = np.ceil(found[whole] - _TOLERANCE)
-        old, scale = self.least.take(own), 1 + np.abs(found)
+            found[whole] = np.ceil(found[whole] - _TOLERANCE - 1e-14 * np.abs(found[whole]))
+        old, scale = self.least.take(own), self.unit + np.abs(found)
         np.maximum.at(self.least, own, found)
         self.moved[own[found - old > 1e-4 * scale]] = True
         self.gained = self.gained or bool((np.isinf(old) | ((old < -_VAST) & (found >= -_VAST))).any())

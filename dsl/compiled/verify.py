@@ -13,8 +13,9 @@ import numpy as np
 from .arrays import Bools, Floats, Ints
 from .problem import Problem, block_at
 from .program import NoOverlaps, Program
+from .units import column_units, units_of
 
-ABSOLUTE = 1e-6
+ABSOLUTE = 1e-6  # Of a column's unit, which is under 1 only where the model's own values are tiny.
 RELATIVE = 1e-9  # Of the continuous terms.
 ROUNDING = 1e-15  # Of all terms: what adding doubles loses anyway.
 
@@ -113,7 +114,13 @@ def _fractional(program: Program, x: Floats) -> Bools:
 
 
 def _outside(program: Program, x: Floats) -> Bools:
-    outside: Bools = np.maximum(program.lower - x, x - program.upper) > ABSOLUTE + RELATIVE * np.abs(x)
+    outside: Bools = np.maximum(program.lower - x, x - program.upper) > 0
+    if outside.any():
+        at = np.flatnonzero(outside)
+        beyond = np.maximum(program.lower[at] - x[at], x[at] - program.upper[at])
+        outside[at] = beyond > ABSOLUTE * np.minimum(column_units(program)[at], 1.0) + RELATIVE * np.abs(
+            x[at]
+        )
     return outside
 
 
@@ -125,7 +132,8 @@ def _broken_rows(program: Program, x: Floats) -> tuple[Ints, Floats]:
     """The rows that are broken, and by how much."""
     activity = program.matrix @ x
     excess = np.maximum(program.row_lower - activity, activity - program.row_upper)
-    rows = np.flatnonzero(~(excess <= 1e-13))  # Written so that an overflow to NaN counts as broken.
+    least = 1e-13 if units_of(program) is None else 0.0
+    rows = np.flatnonzero(~(excess <= least))  # Written so that an overflow to NaN counts as broken.
     if len(rows):
         rows = rows[~(excess[rows] < _tolerances(program, rows, x))]
     return rows, excess[rows]
@@ -137,6 +145,7 @@ def _tolerances(program: Program, rows: Ints, x: Floats) -> Floats:
     sizes = np.abs(part.data)
     terms = sizes * np.abs(x[part.indices])
     continuous = ~program.integer[part.indices]
+    sizes *= np.minimum(column_units(program)[part.indices], 1.0)
     # `make / 1e9 <= setup` is a big-M too, so small coefficients narrow the absolute tolerance.
     largest, smallest = np.zeros(len(rows)), np.ones(len(rows))
     np.maximum.at(largest, owner[continuous], sizes[continuous])

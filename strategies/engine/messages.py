@@ -57,6 +57,13 @@ class Bound:
 
 
 @dataclass(frozen=True)
+class Unavoidable:
+    """A cost that every plan has, against which the gap is measured."""
+
+    cost: float
+
+
+@dataclass(frozen=True)
 class Unbounded:
     pass
 
@@ -88,5 +95,5 @@ class Tallies:
 
 
 Message: TypeAlias = (
-    Ready | Begin | Lead | Job | Finished | Plan | Bound | Unbounded | Note | Post | Stop | Tallies
+    Ready | Begin | Lead | Job | Finished | Plan | Bound | Unavoidable | Unbounded | Note | Post | Stop | Tallies
 )

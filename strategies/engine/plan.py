@@ -5,34 +5,38 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from ...dsl.compiled.answer import relative_gap
-from ...dsl.compiled.arrays import Floats
+import numpy as np
 
-NOISE = 1e-6  # How far, relatively, a solver's tolerances can lift a bound above the optimum.
+from ...dsl.compiled.arrays import Floats
+from ...dsl.compiled.program import Program
+from .gap import Gap
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """Values for every column that satisfy the whole model. The cost is always one to minimise."""
+    """Values for every column that satisfy the full model. The cost is always one to minimise."""
 
     x: Floats
     cost: float
     by: str = ""
+    size: float = 0.0  # Of the cost's terms, added without their signs: what its rounding error grows with.
+
+    @staticmethod
+    def of(program: Program, x: Floats, by: str) -> Plan:
+        terms = program.cost * x
+        return Plan(x, program.value(x), by, float(np.abs(terms, out=terms).sum()))
 
 
 def improves(cost: float, best: Plan | None) -> bool:
-    return best is None or cost < best.cost - 1e-11 * max(1.0, abs(best.cost))
-
-
-def contradicts(bound: float, best: Plan | None) -> bool:
-    return best is not None and bound > best.cost + NOISE * max(1.0, abs(best.cost))
+    """By more than a rounding error."""
+    return best is None or cost < best.cost - 2e-12 * best.size - 1e-15 * abs(best.cost)
 
 
 class BestKnown:
     """A plan outranks any claim: a bound above it is forgotten. An infinite bound claims infeasibility."""
 
-    def __init__(self, gap: float) -> None:
-        self.gap = gap
+    def __init__(self, program: Program, target: float) -> None:
+        self.gap = Gap(program, target)
         self.best: Plan | None = None
         self.bound: float | None = None
         self.unbounded = False
@@ -44,7 +48,7 @@ class BestKnown:
         if not improves(plan.cost, self.best):
             return False
         self.best = plan
-        while self._claims and contradicts(self._claims[-1], plan):
+        while self._claims and self.contradicts(self._claims[-1]):
             self._claims.pop()
             self.refuted = True
         self._update()
@@ -53,10 +57,17 @@ class BestKnown:
     def add_bound(self, bound: float) -> bool:
         if not bound > (self._claims[-1] if self._claims else -math.inf):
             return False
-        if contradicts(bound, self.best):
+        if self.contradicts(bound):
             self.refuted = True
             return False
         self._claims.append(bound)
+        self._update()
+        return True
+
+    def add_unavoidable(self, cost: float) -> bool:
+        if self.gap.unavoidable is not None and cost <= self.gap.unavoidable:
+            return False
+        self.gap.unavoidable = cost
         self._update()
         return True
 
@@ -64,10 +75,14 @@ class BestKnown:
         self.unbounded = True
         self._update()
 
+    def contradicts(self, bound: float) -> bool:
+        best = self.best
+        return best is not None and bound > best.cost and bound > best.cost + self.gap.slack(best) + 1e-9 * best.size
+
     def _update(self) -> None:
         bound = self._claims[-1] if self._claims else None
         closed = bound == math.inf
         if bound is not None and self.best is not None:
-            bound = min(bound, self.best.cost)
-            closed = relative_gap(self.best.cost, bound) <= self.gap * (1 + 1e-9)
+            bound = self.best.cost if self.gap.is_rounding(self.best, bound) else bound
+            closed = self.gap.is_closed(self.best, bound)
         self.bound, self.settled = bound, closed or self.unbounded

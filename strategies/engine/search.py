@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ...backends.base import Backend, Outcome, Relaxation, Settings, Watcher
+from ...backends.guard import offset_of
 from ...dsl.compiled.arrays import Floats
 from ...dsl.compiled.problem import Problem
 from ...dsl.compiled.program import Program
@@ -19,6 +20,7 @@ from . import parallel, pickling
 from .memory import Memory
 from .messages import Bound, Job, Post, Stop, Unbounded
 from .plan import Plan, improves
+from .proof import Prover, linear_relaxation
 from .registry import STEPS, Registry, Stage, Strategy, built_in
 from .repair import leans, straightened, verified
 from .session import Brief, Session
@@ -51,7 +53,8 @@ class Search:
     def __init__(self, session: Session, stream: tuple[int, ...] = ()) -> None:
         brief = session.brief
         self.problem: Problem = brief.problem
-        self.backend: Backend = brief.backend
+        self.backend: Backend = session.backend
+        self.prover = Prover(session)
         self.gap = brief.gap
         self.seed = brief.seed
         self.rng = np.random.default_rng([brief.seed, *stream])
@@ -152,20 +155,44 @@ class Search:
             return None
         values = self._exact(values)
         values.flags.writeable = False
-        plan = Plan(values, self.problem.program.value(values), by or self.name)
+        plan = Plan.of(self.problem.program, values, by or self.name)
         self._session.tallies[plan.by].plans += 1
         for branch in self._branches:
             if improves(plan.cost, branch.plan):
                 branch.plan = plan
         self._session.publish(plan)
+        self.prover.look_for_unavoidable()
         return plan
 
     def prove(self, bound: float) -> None:
         """Claim that no plan costs less. Only the full model or a true relaxation can tell."""
         if math.isfinite(bound):
             self._session.publish(Bound(float(bound)))
+            self.prover.look_for_unavoidable()
+
+    def prove_from(self, outcome: Outcome, plan: Plan | None = None) -> None:
+        """Claim what can be trusted of a solve of the full model, or of a true relaxation of it.
+
+        `plan` is what `offer` made of the outcome's values.
+        """
+        bound = self.prover.bound(outcome, plan)
+        return self.prove_infeasible() if bound == math.inf else self.prove(bound)
+
+    def prove_relaxation(self, seconds: float = math.inf) -> None:
+        """Claim the bound of the linear relaxation, unless this process has it already."""
+        if self.backend.continuous and linear_relaxation not in self.cache and not self.done():
+            outcome = self.solve(linear_relaxation(self.problem.program), seconds=seconds, seed=self.seed)
+            self.prove_from(outcome)
+            if outcome.stop != "limit":
+                self.cache[linear_relaxation] = True
+
+    def open_gap(self) -> float | None:
+        """From the bound to the best plan, as a share of the cost that can be avoided."""
+        best, bound = self.best, self.bound
+        return None if best is None or bound is None else self._session.best_known.gap.share(best.cost, bound)
 
     def prove_infeasible(self) -> None:
+        """For an exact argument. A solver's verdict goes through `prove_from`."""
         self._session.publish(Bound(math.inf))
 
     def prove_unbounded(self) -> None:
@@ -324,10 +351,19 @@ class Search:
             stage.function(child)
 
     def _settings(self, given: Mapping[str, Any]) -> Settings:
-        usual = {"gap": self.gap, "seed": int(self.rng.integers(2**31 - 1)), "watcher": Stopper(self.done)}
+        usual = {"seed": int(self.rng.integers(2**31 - 1)), "watcher": Stopper(self.done)}
         seconds = min(given.get("seconds", math.inf), self.remaining())
         options = {**given.get("options", {}), **self._session.brief.options}
-        return Settings(**{**usual, **given, "seconds": seconds, "options": options})
+        gap = given.get("gap", self.gap) * self._avoidable_share()
+        return Settings(**{**usual, **given, "seconds": seconds, "options": options, "gap": gap})
+
+    def _avoidable_share(self) -> float:
+        """Of the cost that a solver sees, against which it measures its own gap."""
+        known = self._session.best_known
+        if known.best is None:
+            return 1.0
+        seen = abs(known.best.cost - (offset_of(self.problem.program) if self.backend.continuous else 0.0))
+        return min(known.gap.measure(known.best.cost) / seen, 1.0) if seen else 1.0
 
     def _exact(self, x: Floats) -> Floats:
         """A new best plan should owe nothing to the tolerance. Once that cannot be had quickly, it may."""

@@ -12,10 +12,11 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from ...backends.base import Backend
+from ...backends.guard import Guarded
 from ...dsl.compiled.answer import Contribution
 from ...dsl.compiled.arrays import Floats
 from ...dsl.compiled.problem import Problem
-from .messages import Bound, Finished, Message, Note, Post, Stop, Tallies, Unbounded
+from .messages import Bound, Finished, Message, Note, Post, Stop, Tallies, Unavoidable, Unbounded
 from .plan import BestKnown, Plan
 from .registry import Registry
 
@@ -57,7 +58,8 @@ class Session:
         self.origin = origin  # When the run began, on this process's monotonic clock.
         self.number = number
         self.send = send or (lambda message: None)
-        self.best_known = BestKnown(brief.gap)
+        self.best_known = BestKnown(brief.problem.program, brief.gap)
+        self.backend = Guarded(brief.backend, brief.problem.program)
         self.cache: dict[Any, Any] = {}
         self.notes: list[str] = []
         self.stopped: set[str] = set()
@@ -77,7 +79,7 @@ class Session:
     def new_scope(self) -> str:
         return f"{self.origin}/{self.number}/{next(self._scopes)}"
 
-    def publish(self, message: Plan | Bound | Unbounded | Stop) -> None:
+    def publish(self, message: Plan | Bound | Unavoidable | Unbounded | Stop) -> None:
         """Sent at once, so that what is found outlives the worker."""
         if self.receive(message):
             self.send(message)
@@ -92,6 +94,8 @@ class Session:
                     return self.best_known.add_plan(message)
                 case Bound(value):
                     return self.best_known.add_bound(value)
+                case Unavoidable(cost):
+                    return self.best_known.add_unavoidable(cost)
                 case Unbounded():
                     self.best_known.add_unbounded()
                 case Stop(scope):

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from typing import Protocol
 
 from ...dsl.compiled.arrays import Floats
 from .plan import Plan, improves
+from .proof import apart
 
 
 class Listener(Protocol):
@@ -56,9 +56,7 @@ class Follower(Stopper):
         self.seen = search.best
 
     def found(self, x: Floats) -> None:
-        # A repair is a solve within a solve, and a solver may keep its state by thread.
-        with ThreadPoolExecutor(1) as apart:
-            plan = apart.submit(self.search.offer, x).result()
+        plan = apart(lambda: self.search.offer(x))  # It may need a repair.
         if plan and improves(plan.cost, self.seen):
             self.seen = plan
 

@@ -6,13 +6,15 @@ import math
 import time
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ...dsl.compiled.answer import Answer, Contribution, Status, StoppedBy
 from ...dsl.compiled.verify import is_feasible
 from ..engine.arguments import spell
-from ..engine.plan import BestKnown, Plan, contradicts, improves
+from ..engine.plan import BestKnown, Plan, improves
 from ..engine.session import Brief
+from .cleaning import cleaned
+from .doubts import doubts
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class Progress:
 class Record:
     def __init__(self, brief: Brief, began: float, progress: Callable[[Progress], object] | None) -> None:
         self.brief, self.began = brief, began
-        self.best_known = BestKnown(brief.gap)
+        self.best_known = BestKnown(brief.problem.program, brief.gap)
         self.tallies: dict[object, dict[str, Contribution]] = {}  # By worker.
         self.failed = False
         self._progress = progress
@@ -47,7 +49,7 @@ class Record:
         if not is_feasible(problem, offered.x):
             self.note(f"a plan from `{offered.by}` failed the last verification, and was dropped", True)
             return False
-        plan = Plan(offered.x, problem.program.value(offered.x), offered.by)
+        plan = Plan.of(problem.program, offered.x, offered.by)
         if not self.best_known.add_plan(plan):
             return False
         self._history.append((self.elapsed(), self._signed(plan.cost), plan.by))
@@ -77,12 +79,16 @@ class Record:
 
     def answer(self, stopped_by: StoppedBy) -> Answer:
         brief, best_known = self.brief, self.best_known
+        self._clean()
+        if not best_known.settled:
+            for doubt in doubts(brief.problem, best_known, brief.backend.continuous):
+                self.note(doubt)
         best = best_known.best
         status: Status = "feasible" if best else "no_solution"
         if best_known.settled:
             status = "unbounded" if best_known.unbounded else "optimal" if best else "infeasible"
         objective, bound = self._figures()
-        true = [(when, value) for when, value in self._bounds if not contradicts(value, best)]
+        true = [(when, value) for when, value in self._bounds if not best_known.contradicts(value)]
         most = best.cost if best else math.inf
         return Answer(
             problem=brief.problem,
@@ -100,6 +106,13 @@ class Record:
             agents=self._contributions(),
             notes=tuple(self._notes),
         )
+
+    def _clean(self) -> None:
+        best = self.best_known.best
+        if best is not None and not self.best_known.unbounded:
+            plan = Plan.of(self.brief.problem.program, cleaned(self.brief.problem, best.x), best.by)
+            if not self.add_plan(plan):
+                self.best_known.best = replace(best, x=plan.x)
 
     def _signed(self, value: float) -> float:
         return self.brief.problem.sign * value + 0.0

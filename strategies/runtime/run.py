@@ -139,7 +139,7 @@ def _functions_in(value: object) -> list[object]:
 
 def _take_start(record: Record, start: Floats) -> bool:
     x = verified(record.brief.problem, start)
-    return x is not None and record.add_plan(Plan(x, record.brief.problem.program.value(x), "start"))
+    return x is not None and record.add_plan(Plan.of(record.brief.problem.program, x, "start"))
 
 
 def _report_false_rows(record: Record) -> None:

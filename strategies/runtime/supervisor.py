@@ -20,6 +20,7 @@ from ..engine.messages import (
     Ready,
     Stop,
     Tallies,
+    Unavoidable,
     Unbounded,
 )
 from ..engine.plan import Plan
@@ -120,6 +121,8 @@ class Supervisor:
                 self._broadcast(frame, worker)
             case Bound(value) if record.add_bound(value):
                 self._broadcast(frame, worker)
+            case Unavoidable(cost) if record.best_known.add_unavoidable(cost):
+                self._broadcast(frame, worker)
             case Unbounded():
                 record.best_known.add_unbounded()
             case Note(text, failure):
@@ -177,6 +180,7 @@ class Supervisor:
             Begin(worker.number, self._record.elapsed()),
             best_known.best,
             bound,
+            None if best_known.gap.unavoidable is None else Unavoidable(best_known.gap.unavoidable),
             *worker.backlog,
             worker.work,
         ):

@@ -20,6 +20,8 @@ from ..engine.search import Search
 from ..engine.session import Session
 from . import frames
 
+RELAXATION_SECONDS = 5.0  # Or as long again as the strategy took.
+
 
 class Worker:
     def __init__(self, inbound: IO[bytes], outbound: IO[bytes]) -> None:
@@ -117,6 +119,8 @@ def _lead(session: Session, attempt: int) -> None:
     if brief.start is not None and not attempt and not follow(search, brief.start, "start"):
         search.note("no plan could be made from the start, so it was left out")
     search.perform(stage)
+    if search.bound is not None:  # With time to spare, no weaker bound is reported than the relaxation's.
+        search.prove_relaxation(max(time.monotonic() - session.origin, RELAXATION_SECONDS))
 
 
 def _portable(error: Error) -> Error:

@@ -9,6 +9,7 @@ import lotsmith
 from lotsmith.backends.registry import get_backend
 from lotsmith.strategies.engine.plan import BestKnown, Plan
 from lotsmith.strategies.engine.search import Search
+from support.programs import program
 from support.engine import knapsack
 
 
@@ -80,7 +81,7 @@ def test_a_branch_keeps_its_own_best_and_its_offers_count():
 
 
 def test_a_plan_disproves_a_bound_whichever_comes_first():
-    best_known = BestKnown(1e-4)
+    best_known = BestKnown(program([1]), 1e-4)
     assert best_known.add_bound(5) and best_known.add_bound(20)
     best_known.add_plan(Plan(np.zeros(1), 10))
     assert (best_known.bound, best_known.settled) == (5, False)
