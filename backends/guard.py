@@ -54,7 +54,7 @@ class Guarded:
                 if second.stop == "limit" and until < deadline:
                     outcome = self._solve(scaling, replace(careful, start=second.x), deadline, trusted)
         if not trusted or (settings.brief and outcome.stop == "infeasible"):
-            return replace(outcome, bound=None, trusted=False)
+            return replace(outcome, bound=None if scaling.is_wide else outcome.bound, trusted=False)
         return outcome
 
     def relaxation(self, program: Program, settings: Settings) -> Relaxation:

@@ -140,7 +140,7 @@ def _limits(program: Program, x: Floats) -> tuple[Floats, Floats]:
 
 def _origin(program: Program, held: Floats, nearest: Floats, durations: Floats) -> Floats:
     """The values `nearest` to zero, if many are far larger than the differences that the rows ask for."""
-    if 4 * np.count_nonzero(nearest) < max(np.count_nonzero(~program.integer), 1):
+    if 4 * np.count_nonzero(nearest) < np.count_nonzero(~program.integer) or not nearest.any():
         return np.zeros(program.columns)
     mantissa, exponent = np.frexp(nearest)  # Propagation leaves 1799999999.999996 for 1800000000.
     nearest = np.ldexp(np.rint(mantissa * 2.0**44), exponent - 44)

@@ -39,7 +39,7 @@ class Prover:
         """Infinity for "infeasible". A gap that the solver closed is measured from the verified `plan`."""
         if outcome.trusted and outcome.stop == "infeasible":
             return math.inf
-        if outcome.bound is None or outcome.stop in ("failure", "unbounded"):
+        if outcome.bound is None or not outcome.trusted or outcome.stop in ("failure", "unbounded"):
             return -math.inf
         if plan and outcome.objective is not None and outcome.stop == "optimal" and self.holds(outcome, plan):
             distance = outcome.objective - outcome.bound
