@@ -111,16 +111,16 @@ class OnDask:
 def perform(problem: Problem, settings: dict[str, Any], watch: Callable[[object], None]) -> Report | str:
     """Each run has fresh processes, so that none gains from another's imports or is charged its memory."""
     options = dict(settings)
-    crew = Processes(options.pop("workers"), reuse=False)
+    pool = Processes(options.pop("workers"), reuse=False)
     try:
         backend = get_backend(options.pop("solver"))
-        answer = run(problem, backend, workers=crew, named=catalog.strategies(), progress=watch, **options)
+        answer = run(problem, backend, workers=pool, named=catalog.strategies(), progress=watch, **options)
     except Error as error:
         return str(error)
     except Exception as failure:
         return describe(failure)
     fields = {name: value for name, value in vars(answer).items() if name != "problem"}
-    return Report(fields, crew.peak_bytes, environment())
+    return Report(fields, pool.peak_bytes, environment())
 
 
 def perform_pickled(problem: bytes, settings: bytes) -> bytes:

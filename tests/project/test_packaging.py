@@ -1,10 +1,12 @@
 """Installed outside the checkout, from a wheel or a git URL, Lotsmith solves a shipped model."""
 
 import json
+import os
 import shutil
 import subprocess
 import sys
 import sysconfig
+import tomllib
 import venv
 import zipfile
 from pathlib import Path
@@ -12,28 +14,16 @@ from pathlib import Path
 import pytest
 
 import lotsmith
-from support.shared import ROOT
+from support.shared import ROOT, program
 
-FOLDERS = [
-    "api",
-    "backends",
-    "cli",
-    "dsl",
-    "experiments",
-    "explain",
-    "front",
-    "grammar",
-    "models",
-    "reports",
-    "strategies",
-    "tables",
-]
+FOLDERS = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["package-dir"].values()
 # Building and installing need no network: what is missing comes from the environment of the tests.
 OFFLINE = ["--quiet", "--no-deps", "--no-index", "--no-build-isolation", "--disable-pip-version-check"]
 
 
 def run(*command, cwd):
-    done = subprocess.run(list(map(str, command)), cwd=cwd, capture_output=True, text=True)
+    env = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    done = subprocess.run(list(map(str, command)), cwd=cwd, env=env, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
 
@@ -73,13 +63,36 @@ def assert_installs_and_solves(requirement, folder):
     assert json.loads(run(command, "solve", "clsp", "--json", cwd=folder))["objective"] == pytest.approx(1355)
 
 
-def test_a_wheel(source, tmp_path):
-    expected = {
-        "lotsmith/" + path.relative_to(source).as_posix().removeprefix("front/")
+def shipped_files(root):
+    """Each file of a checkout that is installed, by its path within the package."""
+    return {
+        path.relative_to(root).as_posix().removeprefix("front/"): path
         for folder in FOLDERS
-        for path in (source / folder).rglob("*")
-        if path.is_file() and path.suffix != ".md"
+        for path in (root / folder).rglob("[!.]*")
+        if path.is_file() and path.suffix != ".md" and "__pycache__" not in path.parts
     }
+
+
+def test_the_tests_run_on_the_working_tree():
+    installed = Path(lotsmith.__file__).parent
+    stale = [
+        name
+        for name, path in shipped_files(ROOT).items()
+        if not (installed / name).is_file() or (installed / name).read_bytes() != path.read_bytes()
+    ]
+    assert stale == [], "these files are new or not linked: run the README's test command again"
+
+
+def test_ci_runs_the_readmes_test_command():
+    (command,) = [
+        line for line in (ROOT / "README.md").read_text("utf-8").splitlines() if "bin/pytest" in line
+    ]
+    script = (ROOT / ".ci/run").read_text().splitlines()
+    assert [step for step in command.split(" && ") if step not in script] == []
+
+
+def test_a_wheel(source, tmp_path):
+    expected = {f"lotsmith/{name}" for name in shipped_files(source)}
     run(sys.executable, "-m", "pip", "wheel", *OFFLINE, source, cwd=tmp_path)
     wheel = tmp_path / f"lotsmith-{lotsmith.__version__}-py3-none-any.whl"
     with zipfile.ZipFile(wheel) as archive:
@@ -87,9 +100,16 @@ def test_a_wheel(source, tmp_path):
     assert_installs_and_solves(wheel, tmp_path)
 
 
-@pytest.mark.skipif(not shutil.which("git"), reason="git is not installed")
 def test_a_git_url(source, tmp_path):
-    git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.org", "-c", "commit.gpgsign=false"]
+    git = [
+        program("git"),
+        "-c",
+        "user.name=test",
+        "-c",
+        "user.email=test@example.org",
+        "-c",
+        "commit.gpgsign=false",
+    ]
     for step in (["init"], ["add", "."], ["commit", "--message", "A copy"]):
         run(*git, *step, cwd=source)
     assert_installs_and_solves(f"git+{source.as_uri()}", tmp_path)
