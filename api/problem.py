@@ -15,14 +15,15 @@ from ..dsl.errors import UsageError
 from ..dsl.io.display import counted
 from ..dsl.io.files import check_writable, writing
 from ..models import catalog
+from .replan.terms import Terms
 from .result import Result
 
 if TYPE_CHECKING:
-    from ..dsl.compiled.verify import Violation
     from ..explain.diagnose import Explanation
     from ..strategies.runtime.run import Progress
     from ..tables.options import TableOptions
-    from .plans.read import Stored
+    from .plans.judge import Verdict
+    from .plans.stored import Stored
 
 
 class Problem:
@@ -43,6 +44,9 @@ class Problem:
         workers: int | None = None,
         seed: int = 0,
         start: Stored | None = None,
+        freeze: object = None,
+        change_cost: float | None = None,
+        duals: bool = False,
         solver_options: Mapping[str, object] | None = None,
         plugins: Iterable[object] = (),
         cluster: str | None = None,
@@ -53,19 +57,18 @@ class Problem:
 
         The strategy is an expression or a function; by default the model's `default`, or else `auto`.
         `time_limit` is wall time in seconds. `start` is an earlier result, its document or its file.
+        `freeze` keeps its decisions through a period or before a time, and `change_cost` prices each binary
+        that differs from it. `duals` puts the shadow prices in every report of the result.
         """
         from ..strategies.runtime.run import run
 
         began = time.monotonic() if _began is None else _began
         if not isinstance(solver_options, Mapping | None):
             raise UsageError(f"`solver_options` must map names to values, not be {solver_options!r}")
-        x, notes = None, list[str]()
-        if start is not None:
-            from .plans.read import read_start
-
-            x, notes = read_start(self._compiled, start, self._options)
+        terms = Terms.of(self._compiled, self._options, start, freeze, change_cost)
+        frozen = terms.frozen()
         answer = run(
-            self._compiled,
+            terms.charged(frozen),
             get_backend(solver),
             strategy,
             seconds=time_limit,
@@ -73,28 +76,39 @@ class Problem:
             workers=workers,
             seed=seed,
             options=solver_options,
-            start=x,
+            start=terms.start,
             plugins=plugins,
             named=catalog.strategies(),
             cluster=cluster,
             progress=progress,
             began=began,
         )
-        return Result(replace(answer, notes=(*notes, *answer.notes)), self._inputs)
+        result = Result(terms.answer(answer), self._inputs, frozen)
+        return result._with_duals() if duals else result
 
-    def verify(self, plan: Stored) -> list[Violation]:
-        """All that a result, its document or its file breaks or misstates. Empty for a sound plan."""
-        from .plans.read import judge
+    def verify(self, plan: Stored, *, complete: bool = False) -> Verdict:
+        """A list of all that a result, its document or its file breaks or misstates, with its `objective`.
 
-        return judge(self._compiled, plan, self._options)[1]
+        With `complete`, only the plan's lots or its tasks' starts are taken, and the rest is worked out.
+        """
+        from .plans.judge import judge
 
-    def explain(self, *, solver: str = "highs", time_limit: float = 60) -> Explanation:
+        return judge(self._compiled, plan, self._options, complete)
+
+    def explain(
+        self,
+        *,
+        solver: str = "highs",
+        time_limit: float = 60,
+        start: Stored | None = None,
+        freeze: object = None,
+    ) -> Explanation:
         """Why there is no plan: the constraints in conflict, or the variables that run away."""
         from ..explain.diagnose import explain
         from ..strategies.runtime.run import check_limits
 
         check_limits(time_limit, gap=0.0, seed=0, workers=None)
-        return explain(self._compiled, get_backend(solver), time_limit)
+        return explain(self._held(start, freeze), get_backend(solver), time_limit)
 
     def export(self, path: str | os.PathLike[str]) -> None:
         """Write an .lp or .mps file."""
@@ -131,6 +145,11 @@ class Problem:
         program = self._compiled.program
         columns = f"{counted(program.columns, 'column')} ({int(program.integer.sum()):,} integer)"
         return f"<Problem {self._compiled.name}: {columns}, {counted(program.rows, 'row')}>"
+
+    def _held(self, start: Stored | None, freeze: object) -> Compiled:
+        """With what is frozen as constraints of its own, such as `frozen make`."""
+        part = Terms.of(self._compiled, self._options, start, freeze, None).freeze
+        return part.for_explaining(self._compiled) if part else self._compiled
 
     def _linear(self) -> Compiled:
         if self._compiled.program.no_overlaps is None:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import lotsmith
 
-from ..dsl.errors import UsageError
+from ..dsl.errors import UsageError, printable
 from ..dsl.io.files import check_writable, writing
 from .common import add_model_arguments, build_problem
 
@@ -32,4 +32,5 @@ def run(arguments: argparse.Namespace) -> int:
         else:
             problem = problem or build_problem(arguments, model)
             problem.export(path)
+        print(f"wrote {printable(str(path))}")
     return 0

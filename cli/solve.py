@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 import argparse
+import signal
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..dsl.errors import Error, UsageError, together
+from ..dsl.errors import Error, UsageError, printable, together
+from ..dsl.io.signals import signals_held
 from ..strategies.runtime.processes import prestart
 from .common import add_model_arguments, add_solver_arguments, build_problem
 from .main import INTERRUPTED
 from .progress import showing_progress
+from .replan import add_freeze_arguments
 
 if TYPE_CHECKING:
+    from ..api.problem import Problem
     from ..dsl.compiled.answer import Answer
+    from ..strategies.runtime.run import Progress
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,12 +34,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--gap", metavar="G", type=float, default=1e-4, help="the gap that counts as optimal (default: 1e-4)")
     add("--workers", metavar="N", type=int, help="worker processes (default: the usable cores)")
     add("--seed", metavar="S", type=int, default=0, help="for every random choice (default: 0)")
-    add("--start", metavar="RESULT.json", help="begin from an earlier plan")
     add("--plugin", metavar="MODULE_OR_FILE", help="your own strategies; may repeat", **repeated)
     add("--cluster", metavar="ADDRESS", help="run on a Dask scheduler")
     add("--output", metavar="FILE", help=".json, .xlsx, .html, or a folder for CSV; may repeat", **repeated)
+    add("--duals", action="store_true", help="report each row's shadow price, with the plan's integers fixed")
     add("--json", action="store_true", help="print only the result document")
     add("--quiet", action="store_true", help="show no progress")
+    add_freeze_arguments(parser, change_cost=True)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -45,7 +51,7 @@ def run(arguments: argparse.Namespace) -> int:
         prestart("scipy.sparse", "highspy", *["cvxpy"] * on_cvxpy)
     problem = build_problem(arguments)
 
-    from ..api.plans.outputs import check_output, seconds_to_write
+    from ..api.plans.outputs import check_not_open, check_output, seconds_to_write
 
     inputs = [
         *problem._inputs,
@@ -54,30 +60,60 @@ def run(arguments: argparse.Namespace) -> int:
     ]
     for output in arguments.output:
         check_output(problem._compiled, output, inputs)
-    writing = seconds_to_write(problem._compiled, arguments.output)
-    with showing_progress(problem._compiled.objective, arguments.began, arguments.quiet) as progress:
-        answer = problem.solve(
+        check_not_open(Path(output))
+    seconds = _search_seconds(arguments.time_limit, seconds_to_write(problem._compiled, arguments.output))
+    plans: list[float] = []
+    # The search takes signals itself. From its end until the plan is out, they wait.
+    with signals_held((signal.SIGINT, signal.SIGTERM), when=lambda: bool(plans)):
+        answer = _search(problem, arguments, seconds, options, plans)
+        # Files come first, since the reader of standard output may be gone.
+        wrote, failures = _save(answer, arguments.output)
+        try:
+            _print(answer, wrote, arguments)
+        except OSError:
+            if not failures:
+                raise
+        if failures:
+            raise together(failures)
+    if answer.stopped_by == "interrupt":
+        return INTERRUPTED
+    return 1 if answer.x is None else 0
+
+
+def _search(
+    problem: Problem,
+    arguments: argparse.Namespace,
+    seconds: float,
+    options: dict[str, object],
+    plans: list[float],
+) -> Answer:
+    """`plans` gains an objective as soon as there is a plan to lose."""
+    name = problem._compiled.objective + " with changes" * (arguments.change_cost is not None)
+    with showing_progress(name, arguments.began, arguments.quiet) as show:
+
+        def progress(news: Progress) -> None:
+            if news.objective is not None:
+                plans[:] = [news.objective]
+            if show:
+                show(news)
+
+        return problem.solve(
             solver=arguments.solver,
             strategy=arguments.strategy,
-            time_limit=_search_seconds(arguments.time_limit, writing),
+            time_limit=seconds,
             gap=arguments.gap,
             workers=arguments.workers,
             seed=arguments.seed,
             start=arguments.start,
+            freeze=arguments.freeze,
+            change_cost=arguments.change_cost,
+            duals=arguments.duals,
             solver_options=options,
             plugins=arguments.plugin,
             cluster=arguments.cluster,
             progress=progress,
             _began=arguments.began,
         )._answer
-    # Files come first, since the reader of standard output may be gone.
-    failures = _save(answer, arguments.output)
-    _print(answer, arguments.json)
-    if failures:
-        raise together(failures)
-    if answer.stopped_by == "interrupt":
-        return INTERRUPTED
-    return 1 if answer.x is None else 0
 
 
 def _search_seconds(limit: float, writing: float) -> float:
@@ -96,26 +132,30 @@ def _solver_option(text: str) -> tuple[str, object]:
     return key, {"true": True, "false": False}.get(value.lower(), value)
 
 
-def _save(answer: Answer, outputs: Sequence[str]) -> list[Error]:
-    """One output that fails does not cost the others."""
+def _save(answer: Answer, outputs: Sequence[str]) -> tuple[list[str], list[Error]]:
+    """What was written, and what went wrong. One output that fails does not cost the others."""
     from ..api.plans.outputs import save
 
-    failures = []
-    for output in outputs:
-        try:
-            save(answer, Path(output))
-        except Error as error:
-            failures.append(error)
-    return failures
+    wrote, failures = [], []
+    with signals_held():
+        for output in outputs:
+            try:
+                save(answer, Path(output))
+                wrote.append(output)
+            except Error as error:
+                failures.append(error)
+    return wrote, failures
 
 
-def _print(answer: Answer, as_document: bool) -> None:
-    if as_document:
+def _print(answer: Answer, wrote: Sequence[str], arguments: argparse.Namespace) -> None:
+    if arguments.json:
         from ..api.plans.document import as_json
 
         sys.stdout.write(as_json(answer))
+        if wrote and not arguments.quiet:
+            print(f"wrote {printable(', '.join(wrote))}", file=sys.stderr)
     else:
-        from ..api.plans.outputs import views_of
+        from ..api.views import views_of
         from ..reports.terminal.answer import show
 
-        show(answer, sys.stdout, views_of(answer))
+        show(answer, sys.stdout, views_of(answer), wrote)

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import argparse
-import math
 
-from ..api.plans.read import judge
 from ..dsl.errors import printable
 from ..dsl.io.display import counted
 from .common import add_model_arguments, build_problem
@@ -18,12 +16,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--plan", metavar="FILE", required=True, help="a result: JSON, YAML, a workbook or CSV files"
     )
+    help = "take only its lots, or its tasks' starts, and work out stock, setups and the rest"
+    parser.add_argument("--complete", action="store_true", help=help)
 
 
 def run(arguments: argparse.Namespace) -> int:
     problem = build_problem(arguments)
-    objective, faults = judge(problem._compiled, arguments.plan, problem._options)
-    value = "" if math.isnan(objective) else f"; {problem._compiled.objective} {objective:.12g}"
+    faults = problem.verify(arguments.plan, complete=arguments.complete)
+    value = "" if faults.objective is None else f"; {problem._compiled.objective} {faults.objective:.12g}"
     if not faults:
         print(f"the plan is feasible{value}")
         return 0

@@ -6,19 +6,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..dsl.compiled.answer import Answer
-from ..dsl.compiled.problem import Problem
 from ..dsl.io.files import writing
+from .content.difference import Difference
 from .content.views import View
-from .spreadsheet.folder import check_folder, write_folder
 
 _PAGES = (".html", ".htm")
 _WORKBOOK = ".xlsx"
-
-
-def check(problem: Problem, path: Path) -> None:
-    """Refuse, before the solve, a folder in which a file of the user's would be lost."""
-    if path.suffix.lower() not in (*_PAGES, _WORKBOOK):
-        check_folder(problem, path)
 
 
 def save(answer: Answer, path: Path, views: Sequence[View] = ()) -> None:
@@ -26,12 +19,34 @@ def save(answer: Answer, path: Path, views: Sequence[View] = ()) -> None:
     if suffix in _PAGES:
         from .html.page import document
 
-        with writing(path) as draft:
-            draft.write_text(document(answer, views), encoding="utf-8")
+        _write(path, document(answer, views).encode())
     elif suffix == _WORKBOOK:
-        from .spreadsheet.workbook import write_workbook
+        from .spreadsheet.workbook import plan_workbook
 
-        with writing(path) as draft:
-            write_workbook(answer, views, draft)
+        _write(path, plan_workbook(answer, views))
     else:
+        from .spreadsheet.folder import write_folder
+
         write_folder(answer, views, path)
+
+
+def save_difference(difference: Difference, path: Path) -> None:
+    if path.suffix.lower() in _PAGES:
+        from .html.difference import sections
+        from .html.page import page
+
+        _write(path, page("What changed", sections(difference, whole=True)).encode())
+    else:
+        from .spreadsheet.sheets import Sheet, view_sheet
+        from .spreadsheet.workbook import workbook
+
+        facts = [("old", difference.old), ("new", difference.new), ("decisions", difference.verdict)]
+        summary = Sheet(
+            "summary", ("name", "value"), [*facts, *(("note", note) for note in difference.notes)], 2
+        )
+        _write(path, workbook([summary, *map(view_sheet, [difference.costs, *difference.decisions])]))
+
+
+def _write(path: Path, content: bytes) -> None:
+    with writing(path) as draft:
+        draft.write_bytes(content)

@@ -41,7 +41,35 @@ def document(answer: Answer) -> dict[str, Any]:
             for name, share in answer.agents.items()
         },
         "notes": list(answer.notes),
+        **_context(answer),
+        **_asked_for(answer),
     }
+
+
+def _context(answer: Answer) -> dict[str, object]:
+    """What lets the plan be compared and rolled on without its model."""
+    from ...reports.content.costs import cost_split
+    from ...reports.content.summary import data_files, periods, subscripts
+
+    problem = answer.problem
+    parts = [] if answer.x is None else cost_split(problem, answer.x)
+    return {
+        "data": data_files(problem),
+        "horizon": problem.horizon,
+        "periods": periods(problem),
+        "subscripts": {name: list(sets) for name, sets in subscripts(problem).items()},
+        "split": {part.name: part.value for part in parts},
+    }
+
+
+def _asked_for(answer: Answer) -> dict[str, object]:
+    found: dict[str, object] = {} if answer.frozen is None else {"frozen": answer.frozen}
+    if answer.changes:
+        found |= {"changes": answer.changes.count, "change_cost": answer.changes.cost}
+    if answer.duals is not None:
+        prices = {each.name: Values(each.name, each.index, {each.name: each.values}) for each in answer.duals}
+        found["duals"] = {name: rows(each) if each._index.axes else each[()] for name, each in prices.items()}
+    return found
 
 
 def as_json(answer: Answer) -> str:

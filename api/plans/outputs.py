@@ -1,24 +1,22 @@
-"""Where a result may be saved."""
+"""Where a result may be saved, and where it is kept if that fails."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from itertools import count
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from ...dsl.compiled.answer import Answer
 from ...dsl.compiled.problem import Problem
-from ...dsl.errors import UsageError
-from ...dsl.io.files import check_writable, writing
-from ...models import catalog
-
-if TYPE_CHECKING:
-    from ...reports.content.views import View
+from ...dsl.errors import Error, UsageError
+from ...dsl.io.files import can_write_in, check_closed, check_writable, is_stream, writing
+from ...dsl.io.signals import signals_held
 
 _FILES = (".json", ".xlsx", ".html", ".htm")
 # Seconds for each column of the problem, as measured on a plan of 312,000 columns and rounded up.
-_WORKBOOK_PACE, _OTHER_PACE = 1.5e-5, 2e-6
+_WORKBOOK_PACE, _OTHER_PACE = 1.5e-5, 3e-6
 
 
 def check_output(problem: Problem, target: str | os.PathLike[str], inputs: Iterable[Path]) -> None:
@@ -30,10 +28,21 @@ def check_output(problem: Problem, target: str | os.PathLike[str], inputs: Itera
         help = "use .json, .xlsx or .html, or for CSV files a folder, as in `plan/`"
         raise UsageError(f"a result cannot be saved as `{suffix}`", name, help)
     check_writable(name, inputs, folder=suffix not in _FILES)
-    if suffix != ".json":
-        from ...reports.save import check
+    if suffix not in _FILES:
+        from ...reports.spreadsheet.folder import check_folder
 
-        check(problem, Path(name))
+        check_folder(problem, Path(name))
+
+
+def check_not_open(path: Path) -> None:
+    """Refuse, before a search, an output that another program holds."""
+    if path.is_dir():
+        from ...reports.spreadsheet.folder import earlier_files
+
+        for name in sorted(earlier_files(path)):
+            check_closed(path / name)
+    else:
+        check_closed(path)
 
 
 def seconds_to_write(problem: Problem, targets: Iterable[str]) -> float:
@@ -43,6 +52,25 @@ def seconds_to_write(problem: Problem, targets: Iterable[str]) -> float:
 
 
 def save(answer: Answer, path: Path) -> None:
+    """A signal waits until this is done. If it fails, the error says where the plan is kept instead."""
+    with signals_held():
+        try:
+            _write(answer, path)
+        except Exception as error:
+            if answer.x is None or not (kept := _kept(answer, path)):
+                raise
+            remark = f"the plan is kept as `{kept}`"
+            if isinstance(error, MemoryError):
+                raise UsageError("out of memory", str(path), remark) from None
+            if isinstance(error, Error):
+                raise UsageError(
+                    error.message, error.place, "; ".join(filter(None, [remark, error.help]))
+                ) from None
+            error.add_note(remark)
+            raise
+
+
+def _write(answer: Answer, path: Path) -> None:
     if path.suffix.lower() == ".json":
         from .document import as_json
 
@@ -50,9 +78,29 @@ def save(answer: Answer, path: Path) -> None:
             draft.write_text(as_json(answer), encoding="ascii")
     else:
         from ...reports.save import save as save_report
+        from ..views import views_of
 
         save_report(answer, path, views_of(answer))
 
 
-def views_of(answer: Answer) -> list[View]:
-    return [] if answer.x is None else catalog.views(answer.problem, answer.x)
+def _kept(answer: Answer, path: Path) -> Path | None:
+    """Under a new name in the nearest folder that takes it: in the form asked for, or else as JSON."""
+    whole = Path(os.path.abspath(path)) if path.name in ("", "..") else path
+    stem, suffix = (whole.stem, whole.suffix) if whole.suffix.lower() in _FILES else (whole.name, "")
+    for folder in filter(can_write_in, _refuges(whole)):
+        for ending in dict.fromkeys([suffix, ".json"]):
+            names = (folder / f"{stem[:100]}-{number}{ending}" for number in count(2))
+            other = next(name for name in names if not os.path.lexists(name))
+            with suppress(Exception):
+                _write(answer, other)
+                return other
+    return None
+
+
+def _refuges(path: Path) -> Iterator[Path]:
+    if not is_stream(path):
+        yield path.parent
+    yield Path()
+    with suppress(RuntimeError):  # There may be no home.
+        yield Path.home()
+    yield Path(os.environ.get("TMPDIR") or os.environ.get("TEMP") or "/tmp")

@@ -1,46 +1,42 @@
-"""Plans from elsewhere, in the form of the result document: to verify, or to start from."""
+"""A stored plan laid over a problem's columns. The model or its data may have changed since it was made."""
 
 from __future__ import annotations
 
-import math
-import os
-from collections.abc import Mapping
 from dataclasses import dataclass
-from numbers import Real
-from pathlib import Path
-from typing import Any, TypeAlias, cast
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from ...dsl.compiled.arrays import Floats, Ints
+from ...dsl.compiled.index import Axis
 from ...dsl.compiled.problem import Block, Problem
-from ...dsl.compiled.verify import ABSOLUTE, Violation, violations
 from ...dsl.data import labels
-from ...dsl.errors import DataError, UsageError, did_you_mean
+from ...dsl.errors import DataError, did_you_mean
 from ...dsl.io.display import counted
-from ...tables.load import TableOptions, load_document
-from ..result import Result
-from .document import FORMAT
-
-Stored: TypeAlias = Result | str | os.PathLike[str] | Mapping[str, Any]
+from ...tables.options import TableOptions
+from .stored import Stored, check_rows, opened, section
 
 
 @dataclass(frozen=True, eq=False)
-class _Reading:
+class Reading:
     place: str
     x: Floats  # NaN for a variable that the plan does not name, and for a task that it does not list.
     ends: Floats  # As stated, in the columns of tasks.
     objective: float | None
+    periods: list[Any] | None  # The plan's own horizon, if it states that.
     matched: int
     strangers: list[DataError]  # Names and rows that the model lacks.
 
 
 def read_start(problem: Problem, plan: Stored, options: TableOptions) -> tuple[Floats, list[str]]:
-    """Values to start from, NaN where unknown, and notes. The model or its data may have changed since."""
-    reading = _read(problem, plan, options)
+    """Values to start from, NaN where unknown, and notes."""
+    reading = read_plan(problem, plan, options)
     if reading.strangers and not reading.matched:
         raise reading.strangers[0]
     x = reading.x
+    if problem.horizon is not None:
+        x[_new_periods(problem, problem.sets[problem.horizon].axes[0], reading)] = np.nan
     if not np.isnan(_without_helpers(problem, x)).any():
         x = problem.completed(_without_helpers(problem, x))
     if not reading.strangers:
@@ -49,47 +45,13 @@ def read_start(problem: Problem, plan: Stored, options: TableOptions) -> tuple[F
     return x, [f"{left_out} of the start did not fit and had no effect: {reading.strangers[0].message}"]
 
 
-def judge(problem: Problem, plan: Stored, options: TableOptions) -> tuple[float, list[Violation]]:
-    """A plan's objective, worked out anew, and all that it breaks or misstates."""
-    reading = _read(problem, plan, options)
-    if reading.strangers:
-        raise reading.strangers[0]
-    missing, misstated = [], []
-    for tasks in problem.tasks.values():
-        block = tasks.block
-        starts, ends = reading.x[block.span], reading.ends[block.span]
-        for k in np.flatnonzero(np.isnan(starts)).tolist():
-            missing.append(
-                Violation(block.title(block.start + k), "is not in the plan", math.inf, block.place)
-            )
-        errors = np.abs(ends - starts - tasks.durations)
-        for k in np.flatnonzero(errors > ABSOLUTE + 1e-14 * np.abs(ends)).tolist():
-            fault = f"lasts {ends[k] - starts[k]:.10g} in the plan, not {tasks.durations[k]:.10g}"
-            misstated.append(Violation(block.title(block.start + k), fault, float(errors[k]), block.place))
-    if missing:
-        return math.nan, missing + misstated
-    x = problem.completed(np.nan_to_num(reading.x))
-    objective, stated = problem.sign * problem.program.value(x) + 0.0, reading.objective
-    if stated is not None and not math.isclose(stated, objective, rel_tol=1e-6, abs_tol=ABSOLUTE):
-        fault = f"is {objective:.10g}, but the plan states {stated:.10g}"
-        misstated.append(Violation(problem.objective, fault, abs(stated - objective), reading.place))
-    return objective, violations(problem, x) + misstated
-
-
-def _without_helpers(problem: Problem, x: Floats) -> Floats:
-    x = x.copy()
-    for part in problem.maxima:
-        x[part.block.span] = 0.0
-    return x
-
-
-def _read(problem: Problem, plan: Stored, options: TableOptions) -> _Reading:
-    place, document = _open(problem, plan, options)
+def read_plan(problem: Problem, plan: Stored, options: TableOptions) -> Reading:
+    place, document = opened(plan, partial(_from_tables, problem, options), options.encoding)
     x, ends = np.full((2, problem.program.columns), np.nan)
     tasks = {name: part.block for name, part in problem.tasks.items()}
     matched, strangers = 0, []
     for key, blocks, width in (("variables", problem.variables, 1), ("tasks", tasks, 2)):
-        for name, rows in _section(document, key, place).items():
+        for name, rows in section(document, key, place).items():
             if name not in blocks:
                 help = did_you_mean(str(name), blocks) or "is this a plan for another model?"
                 strangers.append(DataError(f"`{name}` is not among the model's {key}", place, help))
@@ -108,62 +70,45 @@ def _read(problem: Problem, plan: Stored, options: TableOptions) -> _Reading:
                 strangers.append(
                     DataError(f"the model has no `{title}`", place, "is this a plan for other data?")
                 )
-    stated = document.get("objective")
-    if stated is not None and not _is_number(stated):
-        raise DataError("`objective` must be a number or null", place)
-    return _Reading(place, x, ends, stated, matched, strangers)
+    return Reading(place, x, ends, document.get("objective"), document.get("periods"), matched, strangers)
 
 
-def _open(problem: Problem, plan: Stored, options: TableOptions) -> tuple[str, Mapping[str, Any]]:
-    document: object
-    if isinstance(plan, str | os.PathLike):
-        place = os.fspath(plan)
-        if os.path.isdir(place) or Path(place).suffix.lower() in (".xlsx", ".csv"):
-            from .tables import plan_document
+def _from_tables(problem: Problem, options: TableOptions, path: Any) -> object:
+    from .tables import plan_document
 
-            return place, plan_document(problem, Path(place), options)
-        if Path(place).suffix.lower() in (".html", ".htm"):
-            raise UsageError("a plan cannot be read from a report", place, "`--output plan.json` writes one")
-        document = load_document(Path(place), options.encoding)
-    else:
-        place, document = "<plan>", plan.to_dict() if isinstance(plan, Result) else plan
-    if not isinstance(document, Mapping) or not {"variables", "tasks"} & document.keys():
-        help = 'a plan is a result document, or at least {"variables": {"make": [["rye", "Jan", 100]]}}'
-        raise DataError("this is not a plan: it has neither `variables` nor `tasks`", place, help)
-    if document.get("format", FORMAT) != FORMAT:
-        message = f"this result has format {document['format']!r}, and only format {FORMAT} can be read"
-        raise DataError(message, place, "a later version of Lotsmith may have written it")
-    if document.get("status") in ("infeasible", "unbounded", "no_solution"):
-        raise DataError(f"this result holds no plan: its status is `{document['status']}`", place)
-    return place, document
+    return plan_document(problem, path, options)
 
 
-def _section(document: Mapping[str, Any], key: str, place: str) -> Mapping[str, Any]:
-    section = document.get(key) or {}
-    if not isinstance(section, Mapping):
-        raise DataError(f"`{key}` must map each name to a list of rows", place)
-    return section
+def _new_periods(problem: Problem, time: Axis, reading: Reading) -> Ints:
+    """The columns of periods that the plan did not cover: it says nothing of them, which is not zero."""
+    if reading.periods:
+        codes = labels.find(time, reading.periods)
+        if np.count_nonzero(codes >= 0) >= len(time):
+            return np.zeros(0, dtype=np.int64)
+    elif not reading.strangers:
+        return np.zeros(0, dtype=np.int64)
+    from ..replan.decisions import column_periods
+
+    periods = column_periods(problem, time)
+    if not reading.periods:  # Then it covers all up to its last value that is not zero.
+        codes = np.arange(periods[np.nan_to_num(reading.x) != 0].max(initial=-1) + 1)
+    return np.flatnonzero((periods >= 0) & ~np.isin(periods, codes))
 
 
-def _table(block: Block, rows: object, width: int, place: str) -> tuple[Ints, Floats]:
+def _without_helpers(problem: Problem, x: Floats) -> Floats:
+    x = x.copy()
+    for part in problem.maxima:
+        x[part.block.span] = 0.0
+    return x
+
+
+def _table(block: Block, rows: Any, width: int, place: str) -> tuple[Ints, Floats]:
     """Each row's position in the block, or -1, and its `width` numbers."""
-    axes = block.index.axes
-    shape = f"[{', '.join([*block.index.names, *(('value',) if width == 1 else ('start', 'end'))])}]"
-    if not isinstance(rows, list | tuple):
-        raise DataError(f"`{block.name}` must be a list of rows", place, f"each row is {shape}")
-    for number, row in enumerate(rows, 1):
-        is_row = isinstance(row, list | tuple) and len(row) == len(axes) + width
-        if not (is_row and all(map(_is_number, row[-width:]))):
-            message = f"row {number} of `{block.name}` is {str(row)[:80]}"
-            raise DataError(message, place, f"each row is {shape}, and ends in finite numbers")
-    codes = [labels.find(axis, [row[k] for row in rows]) for k, axis in enumerate(axes)]
+    check_rows(block.name, rows, block.index.names, width, place)
+    codes = [labels.find(axis, [row[k] for row in rows]) for k, axis in enumerate(block.index.axes)]
     positions = np.broadcast_to(block.index.find(codes), len(rows))
     repeated = np.flatnonzero(np.bincount(positions[positions >= 0]) > 1)
     if len(repeated):
         title = block.title(block.start + int(repeated[0]))
         raise DataError(f"`{title}` is given more than once", place, "keep one of its rows")
     return positions, np.array([row[-width:] for row in rows], dtype=float).reshape(-1, width)
-
-
-def _is_number(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and -1e300 < cast(float, value) < 1e300

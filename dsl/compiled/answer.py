@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 from .arrays import Floats
+from .index import Index, Label
 from .problem import Problem
 
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unbounded", "no_solution"]
@@ -21,6 +22,24 @@ class Contribution:
     plans: int = 0
     improvements: int = 0
     seconds: float = 0.0
+
+
+@dataclass(frozen=True)
+class Changes:
+    """How many binaries differ from the earlier plan, and what they cost beside the objective."""
+
+    count: int
+    cost: float
+
+
+@dataclass(frozen=True, eq=False)
+class ShadowPrices:
+    """What one more unit on the right of each of a constraint's rows adds to the model's objective."""
+
+    name: str
+    description: str | None
+    index: Index
+    values: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +60,9 @@ class Answer:
     bounds: tuple[tuple[float, float], ...] = ()  # Seconds, bound.
     agents: Mapping[str, Contribution] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    frozen: Label | None = None  # The period or time, if the status and bound are for a frozen problem.
+    changes: Changes | None = None
+    duals: tuple[ShadowPrices, ...] | None = None  # If they were asked for.
 
     @property
     def gap(self) -> float | None:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..ir.recipe import Recipe
+from .account import Account
 from .arrays import Floats, Ints, Matrix
 from .index import Axis, Index
 from .program import Program
@@ -114,6 +115,9 @@ class Problem:
     hint: Floats | None = None  # NaN where there is none.
     strategies: Mapping[str, Recipe] = field(default_factory=dict)
     derived: Derived | None = None
+    account: Account = field(default_factory=Account)
+    # For each column of a variable that has one: its value before the first period.
+    initial: Mapping[str, Floats] = field(default_factory=dict)
 
     @property
     def column_blocks(self) -> list[Block]:

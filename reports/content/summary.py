@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from ...dsl.compiled.answer import Answer
 from ...dsl.compiled.index import Label
+from ...dsl.compiled.problem import Problem
 
 _STOPS = {
     "time_limit": "stopped at the time limit",
@@ -30,10 +31,15 @@ class Finder:
 
 def verdict(answer: Answer) -> str:
     """What the status means, and why the run ended."""
+    if answer.status == "optimal" and (answer.frozen is not None or answer.changes):
+        best = "the best plan" + " to within the gap" * bool(answer.gap)
+        terms = [" that keeps what is frozen"] * (answer.frozen is not None)
+        terms += [", changes counted"] * bool(answer.changes)
+        return f"proved to be {best}{''.join(terms)}"
     if answer.status == "optimal":
         return "no plan is better by more than the gap" if answer.gap else "proved to be the best plan"
     if answer.status == "infeasible":
-        return "no plan meets every constraint"
+        return "no plan meets every constraint" + " and keeps what is frozen" * (answer.frozen is not None)
     if answer.status == "unbounded":
         return "the objective improves without limit"
     meaning = "a verified plan, not proved the best" if answer.status == "feasible" else "no plan was found"
@@ -42,6 +48,12 @@ def verdict(answer: Answer) -> str:
 
 def advice(answer: Answer) -> str | None:
     """What to do next when there is no plan."""
+    if answer.status == "infeasible" and answer.frozen is not None:
+        return "`lotsmith explain` with the same data, --start and --freeze names the part that cannot hold"
+    if answer.status == "no_solution" and answer.stopped_by == "finished":
+        if answer.strategy.partition("(")[0].strip() == "relaxation" and answer.bound is not None:
+            return "`relaxation` gives only a bound; for a plan, use another --strategy"
+        return "try another --strategy, or `lotsmith explain`"
     return {
         "infeasible": "`lotsmith explain` with the same model and data names the constraints that conflict",
         "unbounded": "`lotsmith explain` with the same model and data names the variables that run away",
@@ -59,6 +71,7 @@ def percent(share: float, decimals: int = 1) -> str:
 
 def facts(answer: Answer) -> list[tuple[str, Label | None]]:
     """The head of the result document, under the same names."""
+    changes = answer.changes
     return [
         ("model", answer.problem.name),
         ("status", answer.status),
@@ -70,8 +83,25 @@ def facts(answer: Answer) -> list[tuple[str, Label | None]]:
         ("solver", answer.solver),
         ("strategy", answer.strategy),
         ("seed", answer.seed),
+        *([("frozen", answer.frozen)] if answer.frozen is not None else []),
+        *([("changes", changes.count), ("change_cost", changes.cost)] if changes else []),
+        *(("data", file) for file in data_files(answer.problem)),
         *(("note", note) for note in answer.notes),
     ]
+
+
+def data_files(problem: Problem) -> list[str]:
+    return [file.place for file in problem.account.files if file.used]
+
+
+def periods(problem: Problem) -> list[Label]:
+    return [] if problem.horizon is None else list(problem.sets[problem.horizon].axes[0].labels)
+
+
+def subscripts(problem: Problem) -> dict[str, tuple[str, ...]]:
+    """The sets of each variable and task."""
+    blocks = [*problem.variables.values(), *(tasks.block for tasks in problem.tasks.values())]
+    return {block.name: block.index.names for block in blocks}
 
 
 def finders(answer: Answer) -> list[Finder]:

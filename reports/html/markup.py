@@ -42,6 +42,15 @@ def number(value: float) -> str:
     return figure(value, grouped=True)
 
 
+def title(level: int, name: str, *remarks: str | None) -> str:
+    small = " · ".join(text(remark) for remark in remarks if remark)
+    return f"<h{level}>{text(name)}{f'<small>{small}</small>' if small else ''}</h{level}>"
+
+
+def section(heading: str, *body: str) -> str:
+    return f"<section>{heading}{''.join(body)}</section>"
+
+
 def clipped(value: object, room: float) -> str:
     """A label cut to the room that a chart has for it."""
     whole, letters = printable(str(value)), max(2, int(room / LETTER))

@@ -30,6 +30,7 @@ for (const store of document.querySelectorAll('.table > script[type="text/plain"
     body.innerHTML = found.slice(first, first + size).join("");
     describe();
   };
+  store.parentNode.foundRows = () => found;
   search.oninput = () => {
     labels ??= rows.map(labelsOf);
     const words = search.value.toLowerCase().split(/\s+/);

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import base64
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from importlib import resources
 
 from ...dsl.compiled.answer import Answer
@@ -14,18 +14,26 @@ from .sections import sections
 
 
 def document(answer: Answer, views: Sequence[View] = ()) -> str:
-    script = _asset("page.js")
+    return page(answer.problem.title or answer.problem.name, sections(answer, views, whole=True))
+
+
+def fragment(answer: Answer, views: Sequence[View] = ()) -> str:
+    return embedded(sections(answer, views, whole=False))
+
+
+def page(title: str, parts: Iterable[str]) -> str:
+    script = _asset("page.js") + _asset("print.js")
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     # The browser is told to fetch nothing, and to run no script but ours.
     policy = f"default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{digest}'"
-    body = "\n".join(sections(answer, views, whole=True))
+    body = "\n".join(parts)
     return f"""<!doctype html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="{policy}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<title>{text(answer.problem.title or answer.problem.name)}</title>
+<title>{text(title)}</title>
 <style>
 @media screen {{ body {{ margin: 0; background: #f5f7fa; }} }}
 {_asset("page.css")}</style>
@@ -40,9 +48,9 @@ def document(answer: Answer, views: Sequence[View] = ()) -> str:
 """
 
 
-def fragment(answer: Answer, views: Sequence[View] = ()) -> str:
-    """Abridged and without scripts, since it is stored in the notebook."""
-    body = "".join(sections(answer, views, whole=False))
+def embedded(parts: Iterable[str]) -> str:
+    """Without scripts, since it is stored in the notebook."""
+    body = "".join(parts)
     # A notebook would typeset whatever lies between two dollar signs.
     classes = "lotsmith brief tex2jax_ignore mathjax_ignore"
     return f'<div class="{classes}"><style>{_asset("page.css")}</style>{body}</div>'

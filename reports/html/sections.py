@@ -7,22 +7,24 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from ...dsl.compiled.account import Account
 from ...dsl.compiled.answer import Answer
 from ...dsl.compiled.arrays import Floats
 from ...dsl.compiled.problem import Problem
 from ..content.costs import Part, cost_split, other_figures
 from ..content.loads import loads
-from ..content.pivots import expressions, grid, variables
+from ..content.pivots import Quantity, expressions, grid, variables
+from ..content.prices import meaning, shadow_prices
 from ..content.schedule import timelines
 from ..content.summary import advice, finders, percent, verdict
-from ..content.views import Timeline, View
+from ..content.views import Links, Listing, Stocks, Timeline, View
 from ..spreadsheet.sheets import Sheet, view_sheet
 from .capacity import load_charts, usage
 from .gantt import gantt
 from .links import link_chart
-from .markup import colours, number, swatch, text
+from .markup import colours, number, section, swatch, text, title
 from .progress import progress_chart
-from .tables import folded, heat_map, listing
+from .tables import folded, heat_map, listing, stock_table
 
 _LANES = 300
 _BRIEF_LANES = 30
@@ -34,22 +36,17 @@ def sections(answer: Answer, views: Sequence[View], whole: bool) -> Iterator[str
     if x is not None:
         yield from _figures(answer, x)
         for view in [*views, *timelines(problem, x)]:
-            yield _view(view, whole)
+            if not isinstance(view, Stocks):
+                yield _view(view, whole)
         yield from _loads(problem, x, whole)
-        yield from _plan(problem, x, whole)
+        for stocks in (view for view in views if isinstance(view, Stocks)):
+            yield section(title(2, stocks.title, stocks.name), stock_table(stocks, whole))
+        yield from _plan(answer, x, whole)
+    yield from _read(problem.account, whole)
     if answer.history and (whole or len(answer.history) > 1):
         yield _search(answer, whole)
     how = f"Model {problem.name}, strategy {answer.strategy}, solver {answer.solver}, seed {answer.seed}."
     yield f'<p class="aside">{text(" ".join(how.split()))} Made with Lotsmith.</p>'
-
-
-def _title(level: int, name: str, *remarks: str | None) -> str:
-    small = " · ".join(text(remark) for remark in remarks if remark)
-    return f"<h{level}>{text(name)}{f'<small>{small}</small>' if small else ''}</h{level}>"
-
-
-def _section(title: str, *body: str) -> str:
-    return f"<section>{title}{''.join(body)}</section>"
 
 
 def _header(answer: Answer) -> str:
@@ -58,12 +55,14 @@ def _header(answer: Answer) -> str:
     cards = [(name, number(value)) for name, value in figures if value is not None]
     if answer.gap is not None:
         cards.append(("gap", percent(answer.gap, 2)))
+    if answer.changes:
+        cards += [("changes", number(answer.changes.count)), ("change cost", number(answer.changes.cost))]
     cards.append(("time", f"{answer.seconds:.{2 if answer.seconds < 1 else 1}f} s"))
     status = f'<span class="status {answer.status}">{answer.status.replace("_", " ")}</span>'
     notes = [f'<p class="note">{text(note)}</p>' for note in [*answer.notes, advice(answer)] if note]
     boxes = "".join(f'<div class="card">{text(name)}<b>{text(value)}</b></div>' for name, value in cards)
     return (
-        f"<header>{_title(1, problem.title or problem.name)}<p>{status}{verdict(answer)}</p>{''.join(notes)}"
+        f"<header>{title(1, problem.title or problem.name)}<p>{status}{verdict(answer)}</p>{''.join(notes)}"
         f'<div class="cards">{boxes}</div></header>'
     )
 
@@ -73,16 +72,16 @@ def _figures(answer: Answer, x: Floats) -> Iterator[str]:
     parts = cost_split(problem, x)
     panels = []
     if parts:
-        panels.append(_title(2, f"Split of {problem.objective}") + _split(parts, problem.objective))
+        panels.append(title(2, f"Split of {problem.objective}") + _split(parts, problem.objective))
     if others := other_figures(problem, x, parts):
         rows = "".join(
             f"<tr><th>{text(each.name)}<small>{text(each.description or '')}</small>"
             f"<td>{number(each.values[0])}"
             for each in others
         )
-        panels.append(f'{_title(2, "Key figures")}<table class="shares"><tbody>{rows}</tbody></table>')
+        panels.append(f'{title(2, "Key figures")}<table class="shares"><tbody>{rows}</tbody></table>')
     if panels:
-        yield _section(
+        yield section(
             "", '<div class="pair">', *(f'<div class="scroll">{each}</div>' for each in panels), "</div>"
         )
 
@@ -103,36 +102,54 @@ def _split(parts: Sequence[Part], objective: str) -> str:
     return f'<table class="shares"><tbody>{rows}</tbody><tfoot>{total}</tfoot></table>'
 
 
-def _view(view: View, whole: bool) -> str:
+def _view(view: Timeline | Links | Listing, whole: bool) -> str:
+    if isinstance(view, Listing):
+        return section(title(2, view.title), listing(view_sheet(view), whole))
     most = _LANES if whole else _BRIEF_LANES
     chart = gantt(view, most) if isinstance(view, Timeline) else link_chart(view, most)
     table = folded("As a table", listing(view_sheet(view), whole)) if whole else ""
-    return _section(_title(2, view.title), chart, table)
+    return section(title(2, view.title), chart, table)
 
 
 def _loads(problem: Problem, x: Floats, whole: bool) -> Iterator[str]:
     charts = [
-        _title(3, load.name, load.description, usage(load)) + load_charts(load, problem.horizon, whole)
+        title(3, load.name, load.description, usage(load)) + load_charts(load, problem.horizon, whole)
         for load in loads(problem, x)
     ]
     if charts:
-        yield _section(_title(2, "Load against capacity"), *charts)
+        yield section(title(2, "Load against capacity"), *charts)
 
 
-def _plan(problem: Problem, x: Floats, whole: bool) -> Iterator[str]:
-    tables, zeros = [], []
+def _plan(answer: Answer, x: Floats, whole: bool) -> Iterator[str]:
+    problem = answer.problem
     amounts_first = sorted(variables(problem, x), key=lambda quantity: quantity.binary)
-    for quantity in [*amounts_first, *expressions(problem, x)]:
-        if quantity.index.axes and quantity.values.any():
-            table = grid(quantity, problem.horizon)
-            tables.append(
-                f"<div>{_title(3, quantity.name, quantity.description)}{heat_map(table, whole)}</div>"
-            )
-        elif quantity.index.axes:
-            zeros.append(quantity.name)
-    aside = f'<p class="aside">0 everywhere: {text(", ".join(zeros))}.</p>' if zeros else ""
-    if tables or zeros:
-        yield _section(_title(2, "The plan"), '<div class="tables">', *tables, "</div>", aside)
+    if shown := [each for each in [*amounts_first, *expressions(problem, x)] if each.index.axes]:
+        yield section(title(2, "The plan"), _heat_maps(shown, problem.horizon, whole))
+    if answer.duals is not None:
+        prices = _heat_maps(shadow_prices(answer), problem.horizon, whole)
+        yield section(title(2, "Shadow prices", meaning(answer)), prices)
+
+
+def _heat_maps(quantities: Sequence[Quantity], horizon: str | None, whole: bool) -> str:
+    tables = "".join(
+        f"<div>{title(3, each.name, each.description)}{heat_map(grid(each, horizon), whole)}</div>"
+        for each in quantities
+        if each.values.any()
+    )
+    zeros = ", ".join(each.name for each in quantities if not each.values.any())
+    aside = f'<p class="aside">0 everywhere: {text(zeros)}.</p>' if zeros else ""
+    return f'<div class="tables">{tables}</div>{aside}'
+
+
+def _read(account: Account, whole: bool) -> Iterator[str]:
+    tables = "".join(
+        title(3, part.title) + listing(Sheet(part.title, part.headings, part.rows), whole, prose=True)
+        for part in account.sections()
+    )
+    if tables:
+        yield section(
+            title(2, "What was read"), tables if whole else folded("Files, sets and parameters", tables)
+        )
 
 
 def _search(answer: Answer, whole: bool) -> str:
@@ -151,4 +168,4 @@ def _search(answer: Answer, whole: bool) -> str:
     table = f'<div class="scroll">{shares}</div>'
     history = Sheet("progress", ("seconds", answer.problem.objective, "found by"), answer.history, 0)
     steps = folded("Every better plan", listing(history, whole)) if whole else ""
-    return _section(_title(2, "How the plan was found"), progress_chart(answer, fills), table, steps)
+    return section(title(2, "How the plan was found"), progress_chart(answer, fills), table, steps)

@@ -8,12 +8,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import islice
+from itertools import islice, starmap
 
 import numpy as np
 
 from ...dsl.io.display import counted
 from ..content.pivots import Grid
+from ..content.views import Stocks
 from ..spreadsheet.sheets import Sheet
 from .markup import number, text
 
@@ -40,23 +41,53 @@ def heat_map(table: Grid, whole: bool, show: Callable[[float], str] = number) ->
         notes.append(f"Not listed: {counted(table.blank_rows, 'row')} of zeros.")
     if columns < len(table.columns):
         notes.append(f"The first {columns} of {len(table.columns):,} columns.")
-    letters = sum(max(len(str(name)), 6) for name in table.columns[:columns])
-    kind = "heat dense" if letters > _ROOMY else "heat"
+    kind = "heat dense" if _is_dense(table.columns[:columns]) else "heat"
     return _table(kind, _header(table.side, table.columns[:columns]), rows, len(table), whole, notes)
 
 
-def listing(sheet: Sheet, whole: bool) -> str:
+def stock_table(stocks: Stocks, whole: bool) -> str:
+    """Each row keeps its item's labels, for the search box; only the first row of an item shows them."""
+    columns = stocks.columns if whole else stocks.columns[:_BRIEF_COLUMNS]
+    first, each = next(iter(stocks.measures)), len(stocks.measures)
+
+    def row(labels: Sequence[object], name: str, values: list[float | None]) -> str:
+        cells = (f"<td>{number(value) if value else ''}" for value in values[: len(columns)])
+        kind = "opens" if name == first else "made" if name == "production" else "more"
+        return _row([*labels, name], cells).replace("<tr>", f"<tr class={kind}>", 1)
+
+    notes = [f"The first {len(columns)} of {len(stocks.columns):,} columns."] * (columns != stocks.columns)
+    kind = "heat stocks dense" if _is_dense(columns) else "heat stocks"
+    rows, header = starmap(row, stocks.rows()), _header([*stocks.side, ""], columns)
+    return _table(kind, header, rows, len(stocks.keys) * each, whole, notes, together=each)
+
+
+def listing(sheet: Sheet, whole: bool, prose: bool = False) -> str:
+    """With `prose`, columns of text are set to the left, and wrap."""
+
     def cell(value: object) -> str:
-        return f"<td>{number(value) if isinstance(value, float | int) else text(value or '')}"
+        if isinstance(value, float | int):
+            return f"<td>{number(value)}"
+        return f"<td{' class=prose' * prose}>{text(value or '')}"
 
     records = list(sheet.rows)
+    worded = [
+        prose and any(isinstance(record[k], str) for record in records) for k in range(len(sheet.header))
+    ]
     rows = (_row(record[: sheet.keys], map(cell, record[sheet.keys :])) for record in records)
-    header = _header(sheet.header[: sheet.keys], sheet.header[sheet.keys :])
-    return _table("list", header, rows, len(records), whole, [])
+    cells = (
+        f"<th{' class=side' * (k < sheet.keys or worded[k])}>{text(name)}"
+        for k, name in enumerate(sheet.header)
+    )
+    header = f"<thead><tr>{''.join(cells)}</thead>"
+    return _table("list prose" if prose else "list", header, rows, len(records), whole, [])
 
 
 def folded(title: str, body: str) -> str:
     return f"<details><summary>{text(title)}</summary>{body}</details>"
+
+
+def _is_dense(columns: Sequence[object]) -> bool:
+    return sum(max(len(str(name)), 6) for name in columns) > _ROOMY
 
 
 def _header(side: Sequence[object], columns: Sequence[object]) -> str:
@@ -68,8 +99,12 @@ def _row(labels: Sequence[object], cells: Iterable[str]) -> str:
     return "<tr>" + "".join(f"<th>{text(label)}" for label in labels) + "".join(cells)
 
 
-def _table(kind: str, header: str, rows: Iterator[str], count: int, whole: bool, notes: list[str]) -> str:
-    first = list(islice(rows, PAGE_ROWS if whole else _BRIEF_ROWS))
+def _table(
+    kind: str, header: str, rows: Iterator[str], count: int, whole: bool, notes: list[str], together: int = 1
+) -> str:
+    """A page ends only after a multiple of `together` rows."""
+    size = PAGE_ROWS if whole else _BRIEF_ROWS
+    first = list(islice(rows, max(size - size % together, together)))
     stored = ""
     if count > len(first) and whole:
         # Labels are escaped and hold no line break, so nothing in a row can end the script or the line.

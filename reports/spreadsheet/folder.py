@@ -19,10 +19,9 @@ from ...dsl.errors import UsageError
 from ...dsl.io.files import writing
 from ..content.pivots import fresh
 from ..content.views import View
-from .sheets import Row, sheets, summary
+from .sheets import SUMMARY, Row, layout, sheets, summary
 
-_SUMMARY = "summary.csv"
-_HEADER = ("section", "name", "value")
+_INDEX = "summary.csv"
 _DEVICES = {"con", "prn", "aux", "nul", *(f"{port}{k}" for port in ("com", "lpt") for k in range(10))}
 _RESERVED = frozenset({"summary", *_DEVICES})
 _FORMULA = ("=", "+", "-", "@", "\t", "\r")
@@ -36,25 +35,19 @@ def check_folder(problem: Problem, folder: Path) -> None:
 def write_folder(answer: Answer, views: Sequence[View], folder: Path) -> None:
     tables = list(sheets(answer, views))
     # Which further tables there are is known only now, so those give way to the user's files.
-    own, ours = len(_declared(answer.problem)), _earlier_files(folder)
+    own, ours = len(_declared(answer.problem)), earlier_files(folder)
     theirs = {path.stem.casefold() for path in folder.glob("*.csv") if path.name not in ours}
     names = _file_names([table.name for table in tables[:own]])
     taken = {*_RESERVED, *theirs, *(Path(name).stem.casefold() for name in names)}
     names += _file_names([table.name for table in tables[own:]], taken)
     _refuse_clashes(folder, names)
-    stale = ours - {_SUMMARY, *names}
-    with writing(folder) as draft:
+    # An earlier plan's tables would otherwise pass for part of this one.
+    with writing(folder, stale=ours - {_INDEX, *names}) as draft:
         draft.mkdir()
         listing = [("file", table.name, name) for table, name in zip(tables, names, strict=True)]
-        _write(draft / _SUMMARY, _HEADER, [*summary(answer), *listing])
+        _write(draft / _INDEX, SUMMARY, [*summary(answer), *listing, *layout(answer)])
         for table, name in zip(tables, names, strict=True):
             _write(draft / name, table.header, table.rows)
-    try:
-        # An earlier plan's tables would otherwise pass for part of this one.
-        for name in stale:
-            (folder / name).unlink(missing_ok=True)
-    except OSError as error:
-        raise UsageError(f"cannot remove an earlier plan's file: {error.strerror}", error.filename) from None
 
 
 def _declared(problem: Problem) -> list[str]:
@@ -70,22 +63,22 @@ def _file_names(names: Iterable[str], avoided: Iterable[str] = _RESERVED) -> lis
 
 
 def _refuse_clashes(folder: Path, names: list[str]) -> None:
-    ours = _earlier_files(folder)
-    for name in [_SUMMARY, *names]:
+    ours = earlier_files(folder)
+    for name in [_INDEX, *names]:
         path = folder / name
         if os.path.lexists(path) and (name not in ours or path.is_dir()):
             message = "this is not part of an earlier plan, and would be overwritten"
             raise UsageError(message, str(path), "move it, or choose another folder")
 
 
-def _earlier_files(folder: Path) -> set[str]:
+def earlier_files(folder: Path) -> set[str]:
     try:
-        with open(folder / _SUMMARY, encoding="utf-8-sig", newline="") as file:
+        with open(folder / _INDEX, encoding="utf-8-sig", newline="") as file:
             rows = csv.reader(file)
-            if next(rows, None) != list(_HEADER):
+            if next(rows, None) != list(SUMMARY):
                 return set()
-            listed = {row[2] for row in rows if len(row) == len(_HEADER) and row[0] == "file"}
-        return {_SUMMARY} | (listed & {path.name for path in folder.glob("*.csv")})
+            listed = {row[2] for row in rows if len(row) == len(SUMMARY) and row[0] == "file"}
+        return {_INDEX} | (listed & {path.name for path in folder.glob("*.csv")})
     except (OSError, UnicodeError, csv.Error):
         return set()
 

@@ -1,26 +1,25 @@
-"""An answer as an Excel workbook."""
+"""Tables as an Excel workbook. It is built in memory, so that only the caller's one write can fail."""
 
 from __future__ import annotations
 
+import io
+import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from datetime import datetime
 from itertools import islice
-from pathlib import Path
 from typing import Any
 
-from openpyxl import Workbook
-from openpyxl.cell import WriteOnlyCell
-from openpyxl.formatting.rule import ColorScale, FormatObject, Rule
-from openpyxl.styles import Alignment, Color, Font, PatternFill
-from openpyxl.utils import get_column_letter
+from xlsxwriter import Workbook
 
 from ...dsl.compiled.answer import Answer
 from ...dsl.compiled.index import Label
 from ...dsl.errors import UsageError
 from ..content.pivots import fresh
 from ..content.views import View
-from .sheets import Row, Sheet, sheets, summary
+from .sheets import SUMMARY, Row, Sheet, layout, sheets, summary
 
 # Excel's limits.
 ROWS = 1_048_576
@@ -28,82 +27,99 @@ COLUMNS = 16_384
 _NAME = 31
 _TEXT = 32_767
 _DIGITS = 15
+_FIRST_YEAR = 1901  # Excel miscounts the days of 1900.
 
-# XML cannot hold these, so the format spells them `_x0001_`; text that already looks like that is escaped.
-_UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
-_BOLD = Font(bold=True, color="FFFFFF")
-_FILL = PatternFill("solid", fgColor="1F3A5F")
-
-
-def write_workbook(answer: Answer, views: Sequence[View], path: Path) -> None:
-    taken = {"summary", "history"}  # Excel keeps the second for itself.
-    contents: list[Row] = []
-    pages = []
-    for sheet in sheets(answer, views, COLUMNS):
-        for rows in _pages(sheet):
-            title = fresh(sheet.name, taken, _NAME)
-            contents.append(("sheet", sheet.name, title))
-            pages.append(replace(sheet, name=title, rows=rows))
-    pages.insert(0, Sheet("summary", ("section", "name", "value"), [*summary(answer), *contents], 3))
-    # A write-only workbook cannot be abandoned cleanly, so whatever it would refuse is found first.
-    for page in pages:
-        _check_lengths(page)
-    book = Workbook(write_only=True)
-    for page in pages:
-        _fill(book.create_sheet(page.name), page)
-    book.save(path)
+_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}(T[0-9]{2}:[0-9]{2}:[0-9]{2})?")
+_SURROGATE = re.compile("[\ud800-\udfff]")
+_FORMATS = {"number": "General", "text": "@", "date": "yyyy-mm-dd", "moment": "yyyy-mm-dd hh:mm:ss"}
+_HEADING = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F3A5F"}
+_SHADES = {"type": "2_color_scale", "min_color": "#FFFFFF", "max_color": "#80AFE0"}
 
 
-def _pages(sheet: Sheet) -> Iterator[list[Row]]:
-    """The rows, cut into as many sheets as they need; at least one."""
-    rows = iter(sheet.rows)
+def plan_workbook(answer: Answer, views: Sequence[View]) -> bytes:
+    pages = _pages(sheets(answer, views, COLUMNS), {"summary"})
+    contents: list[Row] = [("sheet", name, page.name) for name, page in pages]
+    first = Sheet("summary", SUMMARY, [*summary(answer), *contents, *layout(answer)], 3)
+    return _book([first, *(page for _, page in pages)])
+
+
+def workbook(tables: Iterable[Sheet]) -> bytes:
+    return _book([page for _, page in _pages(tables, set())])
+
+
+def _pages(tables: Iterable[Sheet], taken: set[str]) -> list[tuple[str, Sheet]]:
+    """Each table's name, with as many sheets as its rows need."""
+    taken = {*taken, "history"}  # Excel keeps that name for itself.
+    return [
+        (table.name, replace(table, name=fresh(table.name, taken, _NAME), rows=rows))
+        for table in tables
+        for rows in _batches(iter(table.rows))
+    ]
+
+
+def _batches(rows: Iterator[Row]) -> Iterator[list[Row]]:
     yield list(islice(rows, ROWS - 1))
     while more := list(islice(rows, ROWS - 1)):
         yield more
 
 
-def _check_lengths(sheet: Sheet) -> None:
-    for row in [sheet.header, *sheet.rows]:
-        for value in row:
-            if isinstance(value, str) and len(value) > _TEXT // 7 and len(_spelt(value)) > _TEXT:
-                message = (
-                    f"the label `{value[:20]}...` is longer than the {_TEXT:,} characters of an Excel cell"
-                )
-                raise UsageError(message, help="save to .json, .html or a folder of CSV files")
+def _book(pages: Sequence[Sheet]) -> bytes:
+    buffer = io.BytesIO()
+    book = Workbook(buffer, {"in_memory": True, "use_zip64": True})
+    body, left, right = (
+        {kind: book.add_format({"num_format": code, **style}) for kind, code in _FORMATS.items()}
+        for style in ({"align": "left"}, {**_HEADING, "align": "left"}, {**_HEADING, "align": "right"})
+    )
+    body["number"] = None
+    for sheet in pages:
+        page = book.add_worksheet(sheet.name)
+        _arrange(page, sheet)
+        for column, value in enumerate(sheet.header):
+            _write(page, 0, column, value, left if column < sheet.keys else right)
+        row = 0
+        for row, values in enumerate(sheet.rows, 1):
+            for column, value in enumerate(values):
+                _write(page, row, column, value, body)
+        if sheet.heat and row:
+            page.conditional_format(1, sheet.keys, row, len(sheet.header) - 1, _SHADES)
+    book.close()
+    return buffer.getvalue()
 
 
-def _fill(page: Any, sheet: Sheet) -> None:
-    sample = [sheet.header, *islice(sheet.rows, 200)]
-    for column, values in enumerate(zip(*sample, strict=True), 1):
+def _arrange(page: Any, sheet: Sheet) -> None:
+    for column, values in enumerate(zip(sheet.header, *islice(sheet.rows, 200), strict=True)):
         longest = max(len(value) if isinstance(value, str) else 9 for value in values)
-        page.column_dimensions[get_column_letter(column)].width = min(longest + 3, 50)
+        page.set_column(column, column, min(longest + 3, 50))
     scrolls = len(sheet.header) > sheet.keys + 2
-    page.freeze_panes = f"{get_column_letter(sheet.keys + 1 if scrolls else 1)}2"
-    header = [_text(page, value) or WriteOnlyCell(page, value) for value in sheet.header]
-    for cell, below in zip(header, sample[-1], strict=True):
-        cell.font, cell.fill = _BOLD, _FILL
-        cell.alignment = Alignment(horizontal="right" if isinstance(below, float) else "left")
-    page.append(header)
-    count = 1
-    for row in sheet.rows:
-        page.append([value if isinstance(value, float) else _text(page, value) or value for value in row])
-        count += 1
-    if sheet.heat and count > 1:
-        cells = f"{get_column_letter(sheet.keys + 1)}2:{get_column_letter(len(header))}{count}"
-        ends = [FormatObject("min"), FormatObject("max")]
-        shades = ColorScale(ends, [Color("FFFFFFFF"), Color("FF80AFE0")])
-        page.conditional_formatting.add(cells, Rule("colorScale", colorScale=shades))
+    page.freeze_panes(1, sheet.keys if scrolls else 0)
+    page.repeat_rows(0)
+    if scrolls and sheet.keys:
+        page.repeat_columns(0, sheet.keys - 1)
 
 
-def _text(page: Any, value: Label | None) -> Any:
-    """A cell that stays text even after it is edited, or None for a number that Excel holds exactly."""
-    if not (isinstance(value, str) or (isinstance(value, int) and abs(value) >= 10**_DIGITS)):
-        return None
-    cell = WriteOnlyCell(page, _spelt(str(value)))
-    cell.data_type = "s"  # openpyxl takes `=1+1` for a formula and `#N/A` for an error.
-    cell.number_format = "@"
-    return cell
+def _write(page: Any, row: int, column: int, value: Label | None, formats: dict[str, Any]) -> None:
+    """Text stays text even after it is edited, and so does a number that Excel cannot hold exactly."""
+    if value is None:
+        return
+    if (isinstance(value, float) and math.isfinite(value)) or (
+        isinstance(value, int) and abs(value) < 10**_DIGITS
+    ):
+        page.write_number(row, column, value, formats["number"])
+    elif moment := _moment(text := _SURROGATE.sub("\ufffd", str(value))):
+        page.write_datetime(row, column, moment, formats["moment" if "T" in text else "date"])
+    elif len(text) > _TEXT:
+        message = f"the label `{text[:20]}...` is longer than the {_TEXT:,} characters of an Excel cell"
+        raise UsageError(message, help="save to .json, .html or a folder of CSV files")
+    elif text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for its own markup.
+        page.write_rich_string(row, column, text[0], text[1], text[2:], formats["text"])
+    else:
+        page.write_string(row, column, text, formats["text"])
 
 
-def _spelt(text: str) -> str:
-    return _UNWRITABLE.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
+def _moment(text: str) -> datetime | None:
+    """A date's label is its ISO text."""
+    if _DATE.fullmatch(text) and not text.endswith("T00:00:00"):
+        with suppress(ValueError):
+            if (moment := datetime.fromisoformat(text)).year >= _FIRST_YEAR:
+                return moment
+    return None

@@ -1,11 +1,11 @@
-"""What `solve` prints when it is done: the verdict, the cost split and as much of the plan as can be read."""
+"""What `solve` prints when it is done: all that can be read, or on a terminal as much as one screen holds."""
 
 from __future__ import annotations
 
 import shutil
-from collections.abc import Iterator, Sequence
-from itertools import accumulate
-from typing import TextIO
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import TextIO, TypeAlias
 
 import numpy as np
 
@@ -13,113 +13,105 @@ from ...dsl.compiled.answer import Answer
 from ...dsl.compiled.arrays import Floats
 from ...dsl.compiled.problem import Problem
 from ...dsl.errors import printable
-from ...dsl.io.display import figure
-from ..content.costs import cost_split, other_figures
-from ..content.loads import loads
-from ..content.pivots import Grid, Quantity, grid, member_name, variables
+from ...dsl.io.display import counted, figure
+from ..content.pivots import Quantity, grid, member_name, variables
+from ..content.prices import meaning, shadow_prices
 from ..content.schedule import timelines
-from ..content.summary import advice, finders, percent, verdict
-from ..content.views import Timeline, View
-from .console import FEW, GUTTER, ROWS, Line, Span, aligned, cut, heading, short, width, write
+from ..content.views import Listing, Stocks, Timeline, View
+from . import facts
+from .console import Line, heading, short, write, wrote_line
+from .facts import Fact, labelled
 from .lanes import schedule
+from .screen import clipped, height, wrapped
+from .tables import grid_table, listing_table, stock_table
 
+# Draws itself in a width, and with at most so many lines under its heading and header, if that is given.
+Table: TypeAlias = Callable[[int, int | None], list[Line]]
+
+PIPED_WIDTH = 160
 _TABLES = 6
-_PIPED_WIDTH = 160
-_COLOURS = {"optimal": "bold green", "feasible": "bold yellow"}
+AROUND = 2  # Lines for the command above, and the prompt below.
+_LEAST = 6  # Lines that make a table worth starting.
+MORE: Line = [("The rest is shown by `| more`, and saved by --output.", "dim")]
 
 
-def show(answer: Answer, stream: TextIO, views: Sequence[View] = ()) -> None:
-    terminal = stream.isatty()
-    size = shutil.get_terminal_size()
-    sections = [_headline(answer)]
+def show(answer: Answer, stream: TextIO, views: Sequence[View] = (), wrote: Sequence[str] = ()) -> None:
+    last = wrote_line(wrote)
+    if not stream.isatty():
+        write(_everything(answer, views, None) + [[], *last] * bool(last), stream)
+        return
+    room, rows = shutil.get_terminal_size()
+    rows -= AROUND + height(last, room)
+    lines = _everything(answer, views, room)
+    if height(lines, room) > rows or any(height([line], room) > 1 for line in lines):
+        lines = _summary(answer, views, room, rows)
+    write(lines + last, stream)
+
+
+def _everything(answer: Answer, views: Sequence[View], screen: int | None) -> list[Line]:
+    problem, room = answer.problem, screen or PIPED_WIDTH
+    head = labelled(facts.outcome(answer) + facts.remarks(answer), screen)
+    sections = [[heading(problem.name, problem.title), *(line for lines in head for line in lines)]]
     if answer.x is not None:
-        sections += _figures(answer.problem, answer.x)
-        sections += _loads(answer.problem, answer.x)
-        sections += _finders(answer)
-        room = size.columns if terminal else _PIPED_WIDTH
-        drawn = [*views, *timelines(answer.problem, answer.x)]
-        sections += [schedule(view, room) for view in drawn if isinstance(view, Timeline) and view.bars]
-        sections += _plan(answer.problem, answer.x, room)
-    lines = [line for section in sections for line in [[], *section]][1:]
-    if terminal and len(lines) >= size.lines and answer.objective is not None:
-        # The headline has scrolled out of sight.
-        cost = f": {printable(answer.problem.objective)} {figure(answer.objective)}"
-        gap = f", gap {percent(answer.gap, 2)}" if answer.gap else ""
-        lines += [[], [_status(answer), (cost + gap, "bold")]]
-    write(lines, stream)
+        sections += facts.figures(problem, answer.x)
+        sections += facts.found_by(answer)
+        drawn, stocks = _views(answer, answer.x, views)
+        tables = [*drawn, *_plan(problem, answer.x), *stocks]
+        sections += [table(room, None) for table in tables]
+        if answer.duals is not None:
+            sections.append(wrapped("", heading("shadow prices", meaning(answer)), room))
+            sections += [_priced(each, problem.horizon, room) for each in shadow_prices(answer)]
+    sections += facts.read(problem.account)
+    return [line for section in sections for line in [[], *section]][1:]
 
 
-def _status(answer: Answer) -> Span:
-    return answer.status, _COLOURS.get(answer.status, "bold red")
+def _summary(answer: Answer, views: Sequence[View], room: int, rows: int) -> list[Line]:
+    """The verdict, a line for each kind of figure, the notes, and the tables that there is room for."""
+    problem, x = answer.problem, answer.x
+    first = facts.outcome(answer, terse=True)
+    brief = [*([] if x is None else facts.figures_in_brief(problem, x)), *facts.read_in_brief(problem)]
+    prices, remarks = _dearest(answer), facts.remarks(answer)
+    parts = labelled([*first, *brief, *prices, *remarks], room)
+    lines = [heading(problem.name, problem.title)]
+    kept = len(parts) - len(remarks)
+    for part in parts[:kept]:
+        lines += part if len(part) < 3 else [part[0], [*part[1], (" ...", "dim")]]
+    for number, part in enumerate(parts[kept:]):
+        if len(lines) + len(part) > rows - 2 and number:
+            lines.append([(f"  ... and {counted(len(remarks) - number, 'more note')}", "yellow")])
+            break
+        lines += part
+    drawn, stocks = ([], []) if x is None else _views(answer, x, views)
+    plan = [] if x is None else list(_plan(problem, x))
+    for table in [*drawn, *plan[:1], *stocks, *plan[1:]]:
+        left = rows - len(lines) - 2
+        if left >= _LEAST - 2:
+            section = table(room, left - 2)
+            if len(section) > left:
+                section = table(room, left - 3)
+            if len(section) <= left:
+                lines += [[], *section]
+    return [clipped(line, room) for line in [*lines, MORE]]
 
 
-def _headline(answer: Answer) -> list[Line]:
-    problem = answer.problem
-    facts: list[tuple[str, Line]] = [("status", [_status(answer), (f" ({verdict(answer)})", "dim")])]
-    if answer.objective is not None:
-        facts.append((printable(problem.objective), [(figure(answer.objective), "bold")]))
-    if answer.bound is not None:
-        facts.append(("bound", [(figure(answer.bound), "")]))
-    if answer.gap is not None:
-        facts.append(("gap", [(percent(answer.gap, 2), "")]))
-    how = printable(f" ({' '.join(answer.strategy.split())} on {answer.solver}, seed {answer.seed})")
-    facts.append(("time", [(f"{answer.seconds:.2f} s", ""), (how, "dim")]))
-    facts += [("note", [(printable(note), "yellow")]) for note in answer.notes]
-    if hint := advice(answer):
-        facts.append(("help", [(hint, "cyan")]))
-    room = max(width(name) for name, _ in facts) + GUTTER
-    lines = [[(f"  {name}{' ' * (room - width(name))}", ""), *value] for name, value in facts]
-    return [heading(problem.name, problem.title), *lines]
+def _views(answer: Answer, x: Floats, views: Sequence[View]) -> tuple[list[Table], list[Table]]:
+    """Schedules and lists, and apart from them the tables of stock."""
+    drawn: list[Table] = []
+    for view in [*views, *timelines(answer.problem, x)]:
+        if isinstance(view, Timeline) and view.bars:
+            drawn.append(partial(schedule, view))
+        elif isinstance(view, Listing) and view.rows:
+            drawn.append(partial(listing_table, view))
+    return drawn, [partial(stock_table, view) for view in views if isinstance(view, Stocks)]
 
 
-def _figures(problem: Problem, x: Floats) -> Iterator[list[Line]]:
-    parts = cost_split(problem, x)
-    if parts:
-        rows = [
-            [
-                (printable(part.name), ""),
-                (figure(part.value), ""),
-                ("" if part.share is None else percent(part.share), "dim"),
-            ]
-            for part in parts
-        ]
-        yield [heading(f"{problem.objective} split"), *aligned(rows, 1)]
-    if others := other_figures(problem, x, parts):
-        rows = [[(printable(each.name), ""), (figure(each.values[0]), "")] for each in others]
-        remarks = [(f"  {printable(each.description or '')}", "dim") for each in others]
-        lines = [[*line, remark] for line, remark in zip(aligned(rows, 1), remarks, strict=True)]
-        yield [heading("figures"), *lines]
+def _plan(problem: Problem, x: Floats) -> Iterator[Table]:
+    def said(line: Line) -> Table:
+        return lambda room, most: [line]
 
+    def table(quantity: Quantity) -> Table:
+        return lambda room, most: grid_table(grid(quantity, problem.horizon), room, most)
 
-def _loads(problem: Problem, x: Floats) -> Iterator[list[Line]]:
-    rows = []
-    for load in loads(problem, x):
-        if load.capacity.sum() > 0:
-            fullest = int(load.shares.round(6).argmax())
-            where = short(member_name(load.index, fullest))
-            rows.append(
-                [
-                    (printable(load.name), ""),
-                    (f"{percent(load.used.sum() / load.capacity.sum())} used", ""),
-                    (f"at most {percent(load.shares[fullest])} ({where})" if where else "", "dim"),
-                ]
-            )
-    if rows:
-        yield [heading("load against capacity"), *aligned(rows, 3)]
-
-
-def _finders(answer: Answer) -> Iterator[list[Line]]:
-    found = [finder for finder in finders(answer) if finder.improvements]
-    if len(found) > 1:
-        rows = [[("", ""), ("better plans", "dim"), ("share of gain", "dim")]]
-        for finder in found:
-            share = "" if finder.share is None else percent(finder.share)
-            rows.append([(short(finder.name), ""), (str(finder.improvements), ""), (share, "")])
-        last = f"the best plan by {answer.history[-1][2]}" if answer.history else None
-        yield [heading("found by", last), *aligned(rows, 1)]
-
-
-def _plan(problem: Problem, x: Floats, room: int) -> Iterator[list[Line]]:
     shown: list[Quantity] = []
     skipped = []
     # Amounts say more than the switches that follow from them.
@@ -127,16 +119,16 @@ def _plan(problem: Problem, x: Floats, room: int) -> Iterator[list[Line]]:
         if not quantity.index.axes:
             continue
         if not quantity.values.any():
-            yield [heading(quantity.name, "0 everywhere")]
+            yield said(heading(quantity.name, "0 everywhere"))
         elif twin := next((other for other in shown if _marks(quantity, other)), None):
-            yield [heading(quantity.name, f"1 wherever {twin.name} is not 0")]
+            yield said(heading(quantity.name, f"1 wherever {twin.name} is not 0"))
         elif len(shown) < _TABLES:
             shown.append(quantity)
-            yield _table(grid(quantity, problem.horizon), room)
+            yield table(quantity)
         else:
             skipped.append(printable(quantity.name))
     if skipped:
-        yield [[(f"--output also saves {', '.join(skipped)}", "dim")]]
+        yield said([(f"--output also saves {', '.join(skipped)}", "dim")])
 
 
 def _marks(switch: Quantity, amount: Quantity) -> bool:
@@ -146,15 +138,25 @@ def _marks(switch: Quantity, amount: Quantity) -> bool:
     return switch.binary and same_index and np.array_equal(switch.values != 0, amount.values != 0)
 
 
-def _table(table: Grid, room: int) -> list[Line]:
-    count = len(table) if len(table) <= ROWS else FEW
-    most = room // (GUTTER + 1)
-    rows = [[(short(name), "bold") for name in [*table.side, *table.columns[:most]]]]
-    for labels, values in table.rows(count):
-        cells = [(figure(value), "") if value else (".", "dim") for value in values[:most]]
-        rows.append([*((short(label), "bold") for label in labels), *cells])
-    ends = accumulate(GUTTER + max(width(text) for text, _ in column) for column in zip(*rows, strict=True))
-    fitting = max(len(table.side) + 1, sum(end <= room for end in ends))
-    lines = aligned([row[:fitting] for row in rows], len(table.side))
-    hidden = cut(row=len(table) - count, column=len(table.side) + len(table.columns) - fitting)
-    return [heading(table.quantity.name, table.quantity.description), *lines, *hidden]
+def _priced(prices: Quantity, horizon: str | None, room: int) -> list[Line]:
+    if not prices.index.axes:
+        return [heading(prices.name, figure(prices.values[0]))]
+    return (
+        grid_table(grid(prices, horizon), room)
+        if prices.values.any()
+        else [heading(prices.name, "0 everywhere")]
+    )
+
+
+def _dearest(answer: Answer) -> list[Fact]:
+    """For each constraint, its largest prices first."""
+    if answer.duals is None:
+        return []
+    found: list[Fact] = [("duals", [(printable(meaning(answer)), "dim")])]
+    for prices in sorted(shadow_prices(answer), key=lambda prices: len(prices.values))[:4]:
+        order = np.argsort(-np.abs(prices.values), kind="stable")[: min(np.count_nonzero(prices.values), 3)]
+        rows = [(figure(prices.values[k]), short(member_name(prices.index, k))) for k in order.tolist()]
+        text = ", ".join(f"{price} ({where})" if where else price for price, where in rows)
+        more = ", ..." * bool(np.count_nonzero(prices.values) > len(rows))
+        found.append(("", [(f"{printable(prices.name)} {text or '0 everywhere'}{more}", "")]))
+    return found

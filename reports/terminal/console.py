@@ -62,6 +62,10 @@ def heading(name: str, description: str | None = None) -> Line:
     return [(printable(name), "bold cyan"), (f": {printable(description)}" if description else "", "dim")]
 
 
+def wrote_line(paths: Sequence[str]) -> list[Line]:
+    return [[(f"wrote {printable(', '.join(paths))}", "")]] if paths else []
+
+
 def cut(**hidden: int) -> list[Line]:
     what = " and ".join(counted(count, f"more {noun}") for noun, count in hidden.items() if count > 0)
     return [[(f"  ... {what}; --output saves everything", "dim")]] if what else []

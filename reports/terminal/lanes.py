@@ -10,15 +10,15 @@ from ..content.views import Bar, Timeline
 from .console import FEW, GUTTER, ROWS, Line, cut, heading, short, width
 
 
-def schedule(timeline: Timeline, room: int) -> list[Line]:
+def schedule(timeline: Timeline, room: int, most: int | None = None) -> list[Line]:
     """Each lane's tasks in the order in which they run, wrapped over a few lines."""
     lanes: dict[str, list[Bar]] = {lane: [] for lane in timeline.lanes}
     work = _joined([bar for bar in timeline.bars if not bar.setup]) if timeline.marks else timeline.bars
     for bar in sorted(work, key=lambda bar: (bar.start, bar.end)):
         lanes[bar.lane].append(bar)
-    names = list(lanes)[: ROWS if len(lanes) <= ROWS else FEW]
+    names = list(lanes)[: most or (ROWS if len(lanes) <= ROWS else FEW)]
     margin = max(width(short(name)) for name in names)
-    depth = max(1, ROWS // len(names))
+    depth = max(1, min(most or ROWS, ROWS) // len(names))
     lines, printed = [heading(timeline.title, f"{timeline.unit} from 0" if timeline.marks else None)], 0
     for name in names:
         title = short(name)

@@ -12,9 +12,9 @@ from support.shared import ROOT
 DATA = "--set --format --instance --encoding --decimal --dates"
 FLAGS = {
     "solve": f"{DATA} --solver --time-limit --solver-option --strategy --gap --workers --seed --start"
-    " --plugin --cluster --output --json --quiet",
+    " --plugin --cluster --output --json --quiet --freeze --change-cost --duals",
     "check": f"{DATA} --plugin",
-    "verify": f"{DATA} --plan",
+    "verify": f"{DATA} --plan --complete",
     "explain": f"{DATA} --solver --time-limit",
     "export": f"{DATA} --output",
     "generate": "",
@@ -43,7 +43,10 @@ def test_the_python_names():
         (lotsmith, "load parse generate Model Problem Result Violation Search Plan"),
         (model, "name title example build to_latex"),
         (problem, "solve verify explain export to_highs to_cvxpy"),
-        (result, "status stopped_by objective bound gap seconds history notes frame to_dict save"),
+        (
+            result,
+            "status stopped_by objective bound gap seconds history notes frame to_dict save duals changes change_cost",
+        ),
     ]
     errors = {"Error", "ModelError", "DataError", "UsageError"}
     assert all(issubclass(getattr(lotsmith, name), lotsmith.Error) for name in errors)
