@@ -45,7 +45,8 @@ def test_the_python_names():
         (problem, "solve verify explain export to_highs to_cvxpy"),
         (
             result,
-            "status stopped_by objective bound gap seconds history notes frame to_dict save duals changes change_cost",
+            "status stopped_by objective bound gap seconds history notes frame to_dict save"
+            " duals changes change_cost",
         ),
     ]
     errors = {"Error", "ModelError", "DataError", "UsageError"}

@@ -108,7 +108,11 @@ def test_check_names_a_false_row_and_a_bad_strategy(cli):
 
 
 def test_export(cli):
-    assert cli("export", "clsp", "--output", "m.lp", "--output", "m.MPS", "--output", "m.tex") == (0, "", "")
+    assert cli("export", "clsp", "--output", "m.lp", "--output", "m.MPS", "--output", "m.tex") == (
+        0,
+        "wrote m.lp\nwrote m.MPS\nwrote m.tex\n",
+        "",
+    )
     assert "Minimize" in Path("m.lp").read_text() and "ENDATA" in Path("m.MPS").read_text()
     assert "\\begin{document}" in Path("m.tex").read_text()
     assert cli("export", "clsp", "--output", "n.lp", "--output", "n.nl")[0] == 2
@@ -166,7 +170,7 @@ def test_no_command_or_a_misspelt_one(cli):
 
 def test_the_search_leaves_time_to_write_a_large_plan(cli, monkeypatch):
     Path("clock.py").write_text("def clock(search):\n    search.note(str(search.remaining()))")
-    monkeypatch.setattr("lotsmith.outputs._WORKBOOK_PACE", 10.0)
+    monkeypatch.setattr("lotsmith.api.plans.outputs._WORKBOOK_PACE", 10.0)
     flags = ["--plugin", "clock.py", "--strategy", "clock", "--time-limit", 1000, "--json"]
     short, whole = (
         float(json.loads(cli("solve", "clsp", *flags, "--output", name)[1])["notes"][0])

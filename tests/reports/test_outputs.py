@@ -56,11 +56,12 @@ def test_the_terminal_shows_the_verdict_the_split_and_the_plan():
 
 def test_a_large_plan_is_cut_to_the_terminal(monkeypatch):
     monkeypatch.setenv("COLUMNS", "60")
+    monkeypatch.setenv("LINES", "24")
     monkeypatch.setenv("NO_COLOR", "1")
     stream = Terminal()
     show(lot_for_lot(list(range(500)), list(range(52)))._answer, stream)
-    assert len(stream.getvalue().splitlines()) < 60
-    assert "488 more rows and" in stream.getvalue()
+    assert len(stream.getvalue().splitlines()) <= 22
+    assert "more rows and" in stream.getvalue()
 
 
 @pytest.mark.parametrize("stream", [io.StringIO, Terminal])
