@@ -9,6 +9,7 @@ from lotsmith.api import __version__ as __version__
 
 TYPE_CHECKING = False  # Type checkers take it as true, and `typing` is slow to import.
 if TYPE_CHECKING:
+    from lotsmith.api.diff import diff
     from lotsmith.api.instances import generate
     from lotsmith.api.model import Model, load, parse
     from lotsmith.api.problem import Problem
@@ -29,6 +30,7 @@ __all__ = [
     "Search",
     "UsageError",
     "Violation",
+    "diff",
     "generate",
     "load",
     "parse",
@@ -37,6 +39,7 @@ __all__ = [
 _HOMES = {
     "dsl.errors": ("DataError", "Error", "ModelError", "UsageError"),
     "dsl.compiled.verify": ("Violation",),
+    "api.diff": ("diff",),
     "api.instances": ("generate",),
     "api.model": ("Model", "load", "parse"),
     "api.problem": ("Problem",),

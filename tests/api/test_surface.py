@@ -40,7 +40,7 @@ def test_the_python_names():
     problem = model.build()
     result = problem.solve(strategy="direct", workers=1)
     expected = [
-        (lotsmith, "load parse generate Model Problem Result Violation Search Plan"),
+        (lotsmith, "load parse generate diff Model Problem Result Violation Search Plan"),
         (model, "name title example build to_latex"),
         (problem, "solve verify explain export to_highs to_cvxpy"),
         (
