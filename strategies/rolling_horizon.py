@@ -15,10 +15,11 @@ from ..dsl.compiled.program import Program
 from ..dsl.errors import UsageError
 from .engine.search import Search
 from .mip.formulation import Formulation, formulate
-from .mip.partition import chosen, time_axis
+from .mip.partition import chosen, positions, time_axis
+from .mip.sparse import kept, spans
 from .mip.stages import number_stages
 from .mip.subproblem import without
-from .mip.windows import Window, check_sizes, slide
+from .mip.windows import Window, check_sizes, fitting, for_windows, slide, without_implied
 
 
 def rolling_horizon(
@@ -40,7 +41,7 @@ def rolling_horizon(
     horizon keep their meaning.
     """
     check_sizes("rolling_horizon", window, step, lookahead)
-    formulation = formulate(search, tighten)
+    formulation = for_windows(search, tighten, plan_first=over is None)
     program, axis = formulation.program, over or time_axis(formulation)
     rule = _rule(search, decide) if decide else None
     stages = number_stages(search, formulation, (axis,) if axis else (), "forward", formulation.integer)
@@ -52,6 +53,7 @@ def rolling_horizon(
         ahead = stages >= window.end
         dropped = (stages >= window.end + lookahead) & (tail == "drop")
         variant = replace(program, integer=program.integer & ~(ahead & search.backend.continuous))
+        variant = without_implied(formulation, variant, ahead & search.backend.continuous)
         variant = without(variant, dropped) if dropped.any() else variant
         free = ~(frozen & (stages < window.begin)) & ~dropped
         if rule and not window.failures:
@@ -67,9 +69,27 @@ def rolling_horizon(
 
     # With a dropped tail, the window slides on to the last period that has any column.
     pending = (stages >= 0) if tail == "drop" or rule else formulation.integer
+    sizes = window or max(step or 1, 3), step or 1
+    if window is None and step is None and not formulate(search, True, root=False).light:
+        sizes = fitting(search, formulation, int(stages.max(initial=0)) + 1)
+    if tail == "drop" and axis:
+        _note_totals(search, formulation, axis, stages, sizes[0] + lookahead)
     slide(
-        search, stages, pending, solve, window or max(step or 1, 3), step or 1, tail == "relax" and not rule
+        search, stages, pending, solve, *sizes, tail == "relax" and not rule and formulation.implied is None
     )
+
+
+def _note_totals(search: Search, formulation: Formulation, axis: str, stages: Ints, seen: int) -> None:
+    """A rule for the horizon as a whole, such as a budget, is used up by windows that see no later period."""
+    problem = formulation.problem
+    matrix = problem.program.matrix
+    wide = spans(kept(matrix, stages[matrix.indices] >= 0), stages) >= seen
+    for block in problem.constraints:
+        if wide[block.span].any() and not positions(block.index, problem.sets[axis]):
+            search.note(
+                f"`{block.name}` spans the windows, and with `tail=drop` each window uses it with no "
+                "regard for later periods; `tail=relax` weighs them all"
+            )
 
 
 def _rule(search: Search, name: str) -> Callable[[Search, Ints, Floats], Floats | None]:

@@ -18,6 +18,7 @@ from ..mip.formulation import Formulation
 from ..mip.lookahead import broken
 from ..mip.partition import integer_sets
 from ..mip.sparse import kept
+from ..mip.windows import slide
 from ..relax_and_fix import relax_and_fix
 from .tuning import TUNING
 
@@ -79,13 +80,17 @@ def windows(formulation: Formulation) -> Iterator[int]:
 
 
 def fix_in_windows(search: Search, formulation: Formulation, size: int) -> Plan | None:
-    """One pass of relax-and-fix. It is cut short only if there is a plan already."""
+    """One pass of relax-and-fix. While there is no plan, it is short."""
     step = size if formulation.items else math.ceil(size / 2)
-    own, first = search.branch(None), search.best is None
+    own = search.branch(None)
+    seconds = TUNING.pass_share * search.remaining()
+    if search.best is None and not formulation.items:
+        seconds = min(seconds, TUNING.planless_seconds)
 
     @functools.wraps(relax_and_fix)  # The result then credits it by that name.
     def passing(search: Search) -> None:
-        search.later_stages = round(1 / (TUNING.first_pass_share if first else TUNING.later_pass_share)) - 1
+        search.later_stages = 1  # So that it is paced for half of its limit.
+        search.state[slide] = True  # A pass that runs out of time just ends.
         relax_and_fix(search, window=size, step=step, lookahead=max(TUNING.lookahead, size // 2))
         if search.best and formulation.program.columns <= TUNING.lp_columns:
             x = formulation.lift(search.best.x)
@@ -93,5 +98,5 @@ def fix_in_windows(search: Search, formulation: Formulation, size: int) -> Plan 
             if outcome.x is not None:
                 search.offer(outcome.x)
 
-    own.run(passing, None if first else TUNING.later_pass_share * search.remaining())
+    own.run(passing, seconds)
     return own.best

@@ -11,7 +11,7 @@ import scipy.sparse as sp
 
 from ...dsl.compiled.arrays import Floats, Matrix
 from ..mip.formulation import Formulation
-from ..mip.partition import Coordinates, coordinates, integer_sets, time_axis
+from ..mip.partition import Coordinates, coordinates, integer_sets, nested_set, time_axis, timeline
 from .tuning import TUNING
 
 # From a plan, over the formulation's columns, and the share of the integers that is to be freed.
@@ -21,9 +21,13 @@ Neighbourhood: TypeAlias = Callable[[Floats, float], Floats]
 class Neighbourhoods:
     def __init__(self, formulation: Formulation, rng: np.random.Generator) -> None:
         self.formulation, self.rng = formulation, rng
-        axes = [coordinates(formulation, name) for name in integer_sets(formulation, formulation.integer)]
-        self.time = next((axis for axis in axes if axis.name == time_axis(formulation)), None)
-        self.others = [axis for axis in axes if axis is not self.time and axis.size > 1]
+        names = integer_sets(formulation, formulation.decisions)
+        self.time = timeline(formulation) if time_axis(formulation) in names else None
+        ordered = (time_axis(formulation), nested_set(formulation))
+        axes = [coordinates(formulation, name) for name in names if name not in ordered]
+        self.others = [axis for axis in axes if axis.size > 1]
+        self.focus: Floats | None = None  # Weights on the columns that subproblems should lie around,
+        self.lag = 0.0  # and how far before them, on average, in half widths.
 
     def all(self) -> list[Neighbourhood]:
         found: list[Neighbourhood] = []
@@ -60,7 +64,7 @@ class Neighbourhoods:
         width = self._width(share) ** TUNING.disputed_width_power if self.time else 1.0
         around = self._around(width) if self.time else np.zeros(len(x))
         score = -np.log(self._disagreement(x) + 1e-6) + self.rng.normal(0, TUNING.disputed_noise, len(x))
-        integer = self.formulation.integer
+        integer = self.formulation.decisions
         distance = np.where(integer, score + 100 * (around > 1), 0.0)
         # The continuous columns that matter are those of the same members, in and near the window.
         freed = integer & (distance <= np.quantile(distance[integer], share))
@@ -81,7 +85,8 @@ class Neighbourhoods:
         weighted = sp.csr_array(
             (graph.data * penalties[graph.indices], graph.indices, graph.indptr), graph.shape
         )
-        weights = (self._disagreement(x) + TUNING.walk_least_weight) * self.formulation.integer
+        weights = (self._disagreement(x) + TUNING.walk_least_weight) * self.formulation.decisions
+        weights = weights if self.focus is None else self.focus
         start = self.rng.choice(len(x), p=weights / weights.sum())
         distance = dijkstra(weighted, indices=start)[:columns]
         distance = np.where(np.isfinite(distance), distance, 1e9 * (1 + self.rng.random(columns)))
@@ -101,7 +106,9 @@ class Neighbourhoods:
         )
 
     def _disagreement(self, x: Floats) -> Floats:
-        root, integer = self.formulation.root, self.formulation.integer
+        root, integer = self.formulation.root, self.formulation.decisions
+        if self.focus is not None:
+            return self.focus
         if root is None:
             return np.asarray(integer * (TUNING.zero_weight + (x != 0)))
         apart = np.minimum(np.abs(x - root.x), 1.0)
@@ -117,7 +124,13 @@ class Neighbourhoods:
         assert self.time is not None
         periods = self.time.size
         half = width * periods / 2
-        centre = np.clip(self.rng.uniform(0, periods), half, periods - half)
+        centre = self.rng.uniform(0, periods)
+        if self.focus is not None and (weights := self.focus * self.time.indexed).any():
+            # What is short in a period is made in it or before.
+            column = self.rng.choice(len(weights), p=weights / weights.sum())
+            centre = self.rng.uniform(self.time.members[0, column], self.time.members[-1, column] + 1)
+            centre -= half * self.rng.exponential(self.lag)
+        centre = float(np.clip(centre, half, periods - half))
         return self._along(self.time, np.abs(np.arange(periods) + 0.5 - centre) / half, width)
 
     def _among(self, axis: Coordinates, disagreement: Floats, share: float) -> Floats:
@@ -131,7 +144,7 @@ class Neighbourhoods:
     def _along(self, axis: Coordinates, scores: Floats, share: float) -> Floats:
         distance, lacking = axis.lowest(scores), ~axis.indexed
         distance[lacking] = 0.0
-        integer = self.formulation.integer
+        integer = self.formulation.decisions
         loose = lacking & integer  # Such as links, in a window of periods: all of them, if they are few.
         if loose.sum() > TUNING.unindexed_share * share * integer.sum():
             distance[loose] = self.rng.uniform(0, 1 / share, int(loose.sum()))

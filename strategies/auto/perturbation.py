@@ -32,16 +32,13 @@ class IteratedLocalSearch:
         """A few subproblems, solved with a random penalty on each integer that the plan uses."""
         formulation, plan, rng = self.formulation, search.best, search.rng
         assert plan is not None and search.bound is not None
-        program, integer, operators = formulation.program, formulation.integer, self.alns.operators
+        program, integer, operators = formulation.program, formulation.decisions, self.alns.operators
         x = start = formulation.lift(plan.x)
         on = integer & (x > program.lower)
         most = TUNING.perturb_penalty * (plan.cost - search.bound) / max(int(on.sum()), 1)
         penalised = replace(program, cost=program.cost + on * rng.uniform(0, most, len(x)))
         for _ in range(TUNING.perturb_subproblems):
-            operator = operators[rng.integers(len(operators))]
-            share = min(operator.sizes[1] / self.alns.count, 1.0)
-            distance = operator.distances(x, share)
-            free = integer & (distance <= np.quantile(distance[integer], share)) | ~program.integer
+            free = self.alns.destroy(operators[rng.integers(len(operators))], x, wide=1)[0] | ~integer
             outcome = formulation.solve(search, free, x, penalised, start=x, seconds=TUNING.descent_seconds)
             x = x if outcome.x is None else outcome.x
         descent = search.branch(None)

@@ -6,13 +6,12 @@ import itertools
 import time
 from functools import cached_property
 
-from ...dsl.compiled.answer import relative_gap
-from ..direct import conclude
 from ..engine.plan import improves
 from ..engine.search import Search
-from ..mip.formulation import MANY, Formulation, formulate, guided
+from ..mip.formulation import HEAVY_ROOT_SHARE, MANY, ROOT_SHARE, Formulation, formulate, guided
 from .alns import Alns
 from .construct import fix_in_windows, round_up, windows
+from .feasibility import find_plan, greedy_dive, quick_plan
 from .full_model import solve_full_model
 from .perturbation import IteratedLocalSearch
 from .tuning import TUNING
@@ -23,18 +22,17 @@ def work(search: Search, number: int, workers: int) -> None:
     integers = int(search.problem.program.integer.sum())
     # With many items, rounding the relaxation gives a plan before the solver has left its root.
     # The count comes first, so that on a small model the first worker need not look for structure.
-    priced = integers >= MANY and formulate(search, True, root=False).items is not None
+    priced = (
+        integers >= MANY and (unsolved := formulate(search, True, root=False)).light and bool(unsolved.items)
+    )
     if number > 0 or workers == 1 or priced:
-        worker.build()
+        worker.build(solver=workers == 1 or number > 1)
     if number == 0:
         patience = _patience(priced, workers, integers)
         while patience and search.best and not search.done() and worker.alns.stalls < patience:
             worker.improve()
         if not search.done():
             solve_full_model(search, worker.improve)
-    elif search.best is None:  # The solver's own heuristics, with another seed than the first worker's.
-        watcher = search.watcher()
-        conclude(search, search.solve(search.problem.program, enough=0.0, watcher=watcher))
     while search.best and not search.done():
         worker.improve()
 
@@ -49,9 +47,8 @@ def _patience(priced: bool, workers: int, integers: int) -> int:
 
 
 def construct(search: Search) -> None:
-    formulation = guided(search, tighten=True)
-    if not round_up(search, formulation) or not formulation.items:
-        fix_in_windows(search, formulation, next(windows(formulation), 1))
+    """A first plan, and a fair one where that is quick."""
+    _Worker(search, 0).build(solver=True, passes=1)
 
 
 class _Worker:
@@ -62,7 +59,8 @@ class _Worker:
 
     @cached_property
     def formulation(self) -> Formulation:
-        return guided(self.search, tighten=True)
+        light = formulate(self.search, True, root=False).light
+        return guided(self.search, True, ROOT_SHARE if light else HEAVY_ROOT_SHARE)
 
     @cached_property
     def alns(self) -> Alns:
@@ -72,11 +70,22 @@ class _Worker:
     def ils(self) -> IteratedLocalSearch:
         return IteratedLocalSearch(self.search, self.formulation)
 
-    def build(self) -> None:
+    def build(self, solver: bool, passes: int | None = None) -> None:
+        """Any plan, and then plans from the relaxation. With `solver`, no other worker has the full model."""
+        search, unsolved = self.search, formulate(self.search, True, root=False)
+        if unsolved.light:
+            if unsolved.items is None:
+                quick_plan(search)
+            if not search.done() and not (round_up(search, self.formulation) and self.formulation.items):
+                quick_plan(search)
+                self._fix_in_windows(passes)
+        find_plan(search, solver)
+        if not unsolved.light and search.best and search.best.by in ("trivial", "diving"):
+            search.run(greedy_dive, TUNING.pass_share * search.remaining())
+
+    def _fix_in_windows(self, passes: int | None) -> None:
         search, formulation = self.search, self.formulation
-        if round_up(search, formulation) and formulation.items:
-            return
-        for size in itertools.islice(windows(formulation), self.skipped, None):
+        for size in itertools.islice(windows(formulation), self.skipped, passes):
             began, before = time.monotonic(), search.best
             plan = fix_in_windows(search, formulation, size)
             took = time.monotonic() - began
@@ -87,8 +96,7 @@ class _Worker:
     def improve(self) -> bool:
         """A short piece of work on the best plan. False if such work has stalled."""
         search, alns = self.search, self.alns
-        best, bound = search.best, search.bound
-        wide = best is not None and bound is not None and relative_gap(best.cost, bound) > TUNING.perturb_gap
+        best, wide = search.best, (search.open_gap() or 0.0) > TUNING.perturb_gap
         if (
             wide
             and not self.formulation.items

@@ -16,6 +16,19 @@ class Tuning:
     small_stalls: int = 2  # so a single worker turns to it after this many stalls.
     priced_patience: int = 4  # After column generation it waits for this many times `stall_limit`.
 
+    # The feasibility phase.
+    dive_seconds: float = 1.5  # For the first dive, at most.
+    planless_seconds: float = 2.0  # For relax-and-fix on a light model, before elastic repair takes over.
+    first_turn_seconds: float = 0.7  # The solver's first turn on the full model,
+    repair_turns: float = 4.0  # after which elastic repair has this many times as long.
+    turn_growth: float = 2.0  # From each round of turns to the next.
+    repair_seconds: float = 0.25  # For each of its subproblems,
+    repair_gap: float = 0.02  # which are solved to this gap.
+    repair_cost_weight: float = 0.01  # Of the mean slack: the weight of the dearest column's own cost.
+    repair_lag: float = 0.5  # Half widths from a window to its broken row, on average; again for each stall.
+    repair_stalls: int = 2  # From this many stalls on, each multiplies the broken rows' weights
+    repair_growth: float = 1.5  # by this.
+
     # Rounding the relaxation.
     lp_columns: int = 100_000  # Beyond this, sizing a plan's lots again by LP takes longer than it is worth.
     rounding_tries: int = 4  # Each prices again, with more capacity kept back for the setups.
@@ -27,8 +40,7 @@ class Tuning:
     window_growth: float = 0.5  # From each pass to the next.
     priced_windows: int = 16  # The most windows after column generation, when all sizes take equally long.
     lookahead: int = 2  # Periods around a window that stay free, at least.
-    first_pass_share: float = 0.25  # Of the time left: the pace of a pass while there is no plan,
-    later_pass_share: float = 0.5  # and the limit once there is one.
+    pass_share: float = 0.5  # Of the time left: the limit of a pass, which is paced for half of that.
     cheap_pass_share: float = 0.07  # A pass quicker than this share of the time left is followed by another,
     quick_pass_seconds: float = 0.3  # if it gave the best plan or took less than this.
 
@@ -36,6 +48,9 @@ class Tuning:
     first_size: int = 60  # Integers in a first subproblem, at most,
     first_size_share: float = 0.125  # and this share of them all,
     first_size_least: int = 10  # but no fewer than this.
+    first_used: int = (
+        10  # Where few integers are non-zero, as with arcs, it grows to hold this many that are.
+    )
     least_size: int = 4  # No subproblem shrinks below this.
     first_seconds: float = 0.4  # The time limit of a subproblem,
     seconds_growth: float = 1.3  # which grows by this factor

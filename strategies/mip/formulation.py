@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,15 +16,19 @@ from ...dsl.compiled.problem import Problem
 from ...dsl.compiled.program import Program
 from ..engine.search import Search
 from .column_generation import Items, find_items, generate_columns
+from .implied import Implied, find_implied
 from .sparse import only_rows
-from .subproblem import restrict
+from .subproblem import restrict, without_redundant
 from .tighten import Structure, find_structure
 from .tighten.cuts import Cuts
 from .tighten.rounds import Relaxed, cut_rounds
 from .tighten.totals import as_balances
 
-ROOT_SHARE = 0.25  # Of the time left, at most, for cutting at the root.
+ROOT_SHARE = 0.25  # Of the time left, at most, for cutting at the root;
+HEAVY_ROOT_SHARE = 0.06  # and on a heavy model, for a heuristic that can do without.
 MANY = 2500  # From this many integers on, column generation solves the relaxation sooner than cutting does.
+FEW_ENTRIES = 5000  # Any model with so few non-zeros is light,
+INTEGERS_EACH, ENTRIES_EACH = 3.5, 100  # and so is one with so few integers and non-zeros for each setup.
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +46,26 @@ class Formulation:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "integer", self.program.integer & (self.program.lower < self.program.upper))
+
+    @cached_property
+    def implied(self) -> Implied | None:
+        return find_implied(self.program)
+
+    @cached_property
+    def decisions(self) -> Bools:
+        """The integers that do not follow from others."""
+        return self.integer if self.implied is None else self.integer & ~self.implied.columns
+
+    @cached_property
+    def light(self) -> bool:
+        """Whether the relaxation is quick and a good guide, as with just a setup for each lot."""
+        entries = int(self.program.matrix.nnz)
+        if self.structure is None or entries <= FEW_ENTRIES:
+            return entries <= FEW_ENTRIES
+        setups = len(np.unique(self.structure.switches.of))
+        implied = 0 if self.implied is None else self.implied.columns.sum()
+        plain = self.decisions.sum() + implied <= INTEGERS_EACH * setups
+        return bool(plain and entries <= ENTRIES_EACH * setups)
 
     @property
     def cut_at_root(self) -> bool:
@@ -62,8 +87,12 @@ class Formulation:
         self, search: Search, free: Bools, x: Floats, program: Program | None = None, **settings: Any
     ) -> Outcome:
         """Solve for the free columns, the others staying as in `x`. `program` is a variant of this one."""
-        restriction = restrict(program or self.program, free, x)
-        subproblem = restriction.program
+        program = program or self.program
+        if self.implied is not None:
+            idle = free & self.implied.columns & ~self.implied.needed(program, free, x)
+            free, x = free & ~idle, np.where(idle, program.lower, x)
+        restriction = restrict(program, free, x)
+        subproblem = restriction.program if self.implied is None else without_redundant(restriction.program)
         if self.cuts and not self.cut_at_root:
             cuts = self.cuts.touching(free)
 
@@ -71,6 +100,7 @@ class Formulation:
                 return restrict(_violated(cuts, self.program, restriction.expand(values)), free, x).program
 
             seconds = min(settings.get("seconds", np.inf), search.remaining())
+            seconds = seconds if self.light else seconds / 2
             subproblem, _ = cut_rounds(search, subproblem, violated, seconds)
         if settings.get("start") is not None:
             settings["start"] = settings["start"][free]
@@ -78,7 +108,7 @@ class Formulation:
         return replace(outcome, x=None if outcome.x is None else restriction.expand(outcome.x), duals=None)
 
 
-def formulate(search: Search, tighten: bool, root: bool = True) -> Formulation:
+def formulate(search: Search, tighten: bool, root: bool = True, share: float = ROOT_SHARE) -> Formulation:
     """Without `root`, each subproblem is cut for itself, which suits a model whose relaxation is too slow."""
     tighten = tighten and search.backend.continuous
     key = (Formulation, tighten, tighten and root)
@@ -88,19 +118,19 @@ def formulate(search: Search, tighten: bool, root: bool = True) -> Formulation:
         elif not root:
             search.cache[key] = _with_cuts(formulate(search, False))
         else:
-            search.cache[key] = _cut_at_root(search, formulate(search, True, root=False))
+            search.cache[key] = _cut_at_root(search, formulate(search, True, root=False), share)
     formulation: Formulation = search.cache[key]
     return formulation
 
 
-def guided(search: Search, tighten: bool) -> Formulation:
+def guided(search: Search, tighten: bool, share: float = ROOT_SHARE) -> Formulation:
     """With the solution of its relaxation, if that is to be had, even where there is nothing to tighten."""
-    formulation = formulate(search, tighten)
+    formulation = formulate(search, tighten, share=share)
     if formulation.cuts or not search.backend.continuous:
         return formulation
     if guided not in search.cache:
         nothing = only_rows(formulation.program, np.arange(0))
-        root = cut_rounds(search, formulation.program, lambda x: nothing, ROOT_SHARE * search.remaining())[1]
+        root = cut_rounds(search, formulation.program, lambda x: nothing, share * search.remaining())[1]
         if root is not None:
             search.prove(root.value)
         search.cache[guided] = replace(formulation, root=root)
@@ -128,18 +158,18 @@ def _with_cuts(plain: Formulation) -> Formulation:
     return Formulation(problem, program, lambda x: extend(plain.extend(x)), structure, cuts, None, items)
 
 
-def _cut_at_root(search: Search, formulation: Formulation) -> Formulation:
+def _cut_at_root(search: Search, formulation: Formulation, share: float) -> Formulation:
     cuts, program = formulation.cuts, formulation.program
     if cuts is None or formulation.structure is None:
         return formulation
     if formulation.items:
-        seconds = 2 * ROOT_SHARE * search.remaining()
+        seconds = 2 * share * search.remaining()
         if root := generate_columns(search, formulation.structure.program, formulation.items, seconds):
             root = replace(
                 root, x=cuts.lift(root.x), reduced_cost_score=formulation.spread(root.reduced_cost_score)
             )
             return replace(formulation, root=root)
-    seconds = ROOT_SHARE * search.remaining()
+    seconds = share * search.remaining()
     program, root = cut_rounds(search, program, lambda x: _violated(cuts, formulation.program, x), seconds)
     if root is not None:
         search.prove(root.value)

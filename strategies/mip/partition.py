@@ -11,6 +11,7 @@ import numpy as np
 from ...dsl.compiled.arrays import Bools, Floats, Ints
 from ...dsl.compiled.index import Index
 from .formulation import Formulation
+from .sparse import kept, spans
 
 Over: TypeAlias = str | Sequence[str | Sequence[str]]
 
@@ -91,3 +92,37 @@ def partitions(over: Over | None) -> list[tuple[str, ...]]:
         return []
     parts: Sequence[Any] = over if isinstance(over, list) else [over]
     return [(part,) if isinstance(part, str) else tuple(part) for part in parts]
+
+
+def nested_set(formulation: Formulation) -> str | None:
+    """A set that orders the decisions within a period, as slots do: rows tie each member only to the next."""
+    time, decisions = time_axis(formulation), formulation.decisions
+    if time is None:
+        return None
+    matrix = formulation.problem.program.matrix
+    matrix = kept(matrix, decisions[matrix.indices])
+    period = coordinates(formulation, time).members[0]
+    for name in integer_sets(formulation, decisions & (period >= 0)):
+        axis = coordinates(formulation, name)
+        if name == time or axis.size < 3 or len(axis.members) > 1:
+            continue
+        place = axis.members[0]
+        ties = kept(matrix, ((place >= 0) & (period >= 0))[matrix.indices])
+        apart = spans(ties, place)[spans(ties, period) == 0]
+        if (apart == 1).sum() > 10 * ((apart > 1) & (apart < axis.size - 1)).sum() + axis.size:
+            return name
+    return None
+
+
+def timeline(formulation: Formulation) -> Coordinates | None:
+    """The periods, or the slots of all periods in turn. A column without a slot spans its period."""
+    time, nested = time_axis(formulation), nested_set(formulation)
+    if time is None or time not in formulation.problem.sets:
+        return None
+    periods = coordinates(formulation, time)
+    if nested is None:
+        return periods
+    slots = coordinates(formulation, nested)
+    period, slot = periods.members[0], slots.members[0]
+    ends = [np.where(slot >= 0, slot, end) for end in (0, slots.size // 2, slots.size - 1)]
+    return Coordinates(time, periods.size * slots.size, np.where(period >= 0, period * slots.size + ends, -1))

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...dsl.compiled.answer import relative_gap
 from ...dsl.compiled.arrays import Bools, Floats
 from ..engine.plan import Plan, improves
 from ..engine.search import Search
@@ -23,6 +22,14 @@ class Attempt:
     full_model: bool  # Nothing was fixed.
 
 
+def freed_columns(
+    formulation: Formulation, x: Floats, integers: Bools, distance: Floats, wide: bool
+) -> Bools:
+    """These integers, what they imply, and the continuous columns nearest by `distance`."""
+    free = integers | _surroundings(formulation, x, integers, distance, wide)
+    return free if formulation.implied is None else free | formulation.implied.columns
+
+
 def reoptimize(
     search: Search,
     formulation: Formulation,
@@ -34,25 +41,23 @@ def reoptimize(
 ) -> Attempt:
     """Free these integers and the continuous columns nearest by `distance`, and offer what is better."""
     x = formulation.lift(plan.x)
-    full_model = bool(integers[formulation.integer].all())
+    full_model = bool(integers[formulation.decisions].all())
     free = (
-        np.ones(len(x), dtype=bool)
-        if full_model
-        else integers | _surroundings(formulation, x, integers, distance, wide)
+        np.ones(len(x), dtype=bool) if full_model else freed_columns(formulation, x, integers, distance, wide)
     )
     # The gap is a share of the total cost, of which a small subproblem can change little.
-    open_gap = 0.0 if search.bound is None else min(relative_gap(plan.cost, search.bound), 0.1)
+    open_gap = min(search.open_gap() or 0.0, 0.1)
     gap = (
         search.gap
         if full_model
-        else max(0.1 * search.gap, 0.01 * open_gap) * integers.sum() / formulation.integer.sum()
+        else max(0.1 * search.gap, 0.01 * open_gap) * integers.sum() / formulation.decisions.sum()
     )
-    outcome = formulation.solve(search, free, x, start=x, seconds=seconds, gap=gap)
-    if full_model and outcome.bound is not None:
-        search.prove(outcome.bound)
+    outcome = formulation.solve(search, free, x, start=x, seconds=seconds, gap=gap, brief=not full_model)
     found = None
-    if outcome.x is not None and formulation.program.value(outcome.x) < plan.cost - 1e-9 * abs(plan.cost):
+    if outcome.x is not None and improves(formulation.program.value(outcome.x), plan):
         found = search.offer(outcome.x)
+    if full_model and outcome.x is not None:
+        search.prove_from(outcome, found or plan)
     gain = plan.cost - found.cost if found and improves(found.cost, plan) else 0.0
     return Attempt(gain, outcome.stop != "limit", full_model)
 
@@ -61,13 +66,15 @@ def _surroundings(
     formulation: Formulation, x: Floats, integers: Bools, distance: Floats, wide: bool
 ) -> Bools:
     live = ~formulation.program.integer
+    if formulation.implied is not None:
+        live &= ~formulation.implied.columns
     if formulation.structure is not None:  # A lot whose setups stay off is zero.
         switches = formulation.structure.switches
         width = len(switches.of)
         freed = abs(switches.forms) @ np.append(integers[:width], False) > 0
         off = np.append(~freed & (switches.forms @ np.append(x[:width], 1.0) < 0.5), False)
         live[:width] &= ~off[switches.of]
-    own = int(live.sum() * integers.sum() / formulation.integer.sum())
+    own = int(live.sum() * integers.sum() / formulation.decisions.sum())
     room = max(WIDE, 4 * own) if wide else max(NARROW, 2 * own)
     if live.sum() <= room:
         return live

@@ -46,3 +46,36 @@ def firsts(keys: Ints, *preferences: Floats | Ints | Bools) -> Ints:
 def only_rows(program: Program, rows: Ints) -> Program:
     lower, upper = program.row_lower[rows], program.row_upper[rows]
     return replace(program, matrix=program.matrix[rows], row_lower=lower, row_upper=upper)
+
+
+def one_sided(program: Program) -> tuple[Matrix, Floats, Ints]:
+    """Each finite side of a row as `matrix @ x <= limits`, and the row that it comes from."""
+    signs = np.repeat([1.0, -1.0], program.rows)
+    limits = np.concatenate([program.row_upper, -program.row_lower])
+    sides = np.flatnonzero(np.isfinite(limits))
+    rows = sides % max(program.rows, 1)
+    return scaled(program.matrix[rows], signs[sides]), limits[sides], rows
+
+
+def largest(matrix: Matrix, values: Floats) -> Floats:
+    """Each row's largest of these values, one for each stored entry and none negative."""
+    found = np.zeros(matrix.shape[0])
+    filled = np.flatnonzero(np.diff(matrix.indptr))
+    found[filled] = np.maximum.reduceat(values, matrix.indptr[filled]) if len(filled) else 0.0
+    return found
+
+
+def most(matrix: Matrix, lower: Floats, upper: Floats) -> Floats:
+    """Each row's greatest activity within these bounds."""
+    terms = matrix.data * np.where(matrix.data > 0, upper[matrix.indices], lower[matrix.indices])
+    return np.asarray(np.bincount(owners(matrix), terms, matrix.shape[0]), dtype=np.float64)
+
+
+def binaries(program: Program) -> Bools:
+    return np.asarray(program.integer & (program.upper - program.lower <= 1))
+
+
+def spans(matrix: Matrix, places: Ints) -> Floats:
+    """How far apart each row's first and last places are."""
+    at, last = places[matrix.indices] * 1.0, float(places.max(initial=0))
+    return largest(matrix, at) + largest(matrix, last - at) - last

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...dsl.compiled.arrays import Bools, Floats
+from ...dsl.compiled.arrays import Bools, Floats, Ints
 from ...dsl.compiled.program import Program
-from .sparse import counts, kept
+from .sparse import counts, kept, most, only_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,12 +23,13 @@ class Restriction:
         return x
 
 
-def restrict(program: Program, free: Bools, x: Floats) -> Restriction:
-    """Only the free columns and the rows that touch them."""
+def restrict(program: Program, free: Bools, x: Floats, rows: Ints | None = None) -> Restriction:
+    """Only the free columns and the rows that touch them unless others are named."""
     fixed = np.where(free, 0.0, np.where(program.integer, np.rint(x), x))
     activity = program.matrix @ fixed
     lower, upper = program.row_lower - activity, program.row_upper - activity
-    rows = np.flatnonzero(counts(program.matrix, free[program.matrix.indices]))
+    if rows is None:
+        rows = np.flatnonzero(counts(program.matrix, free[program.matrix.indices]))
     part = Program(
         cost=program.cost[free],
         constant=program.value(fixed),
@@ -40,6 +41,13 @@ def restrict(program: Program, free: Bools, x: Floats) -> Restriction:
         row_upper=upper[rows],
     )
     return Restriction(part, free, fixed)
+
+
+def without_redundant(program: Program) -> Program:
+    """Without the rows that the bounds alone satisfy."""
+    matrix, lower, upper = program.matrix, program.lower, program.upper
+    above = most(matrix, lower, upper) > program.row_upper
+    return only_rows(program, np.flatnonzero(above | (most(-matrix, lower, upper) > -program.row_lower)))
 
 
 def without(program: Program, dropped: Bools) -> Program:

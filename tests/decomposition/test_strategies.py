@@ -27,7 +27,7 @@ STRATEGIES = [
 
 
 def assert_true_claims(search, best):
-    assert not search._session.standing.refuted
+    assert not search._session.best_known.refuted
     assert search.bound is None or search.bound <= best + 1e-6 * abs(best)
     assert (search.best is None) == (best == math.inf)
     assert search.best is None or search.best.cost >= best - 1e-6 * abs(best)

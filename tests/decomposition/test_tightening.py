@@ -24,7 +24,7 @@ def test_tightening_keeps_the_optimum(seed):
     search = searched(problem, "direct(tighten=true)")
     assert (search.best.cost if search.best else math.inf) == pytest.approx(best, rel=1e-6)
     assert search.bound == pytest.approx(best, rel=1e-6)
-    assert not search._session.standing.refuted
+    assert not search._session.best_known.refuted
 
 
 @pytest.mark.parametrize("seed", range(60))

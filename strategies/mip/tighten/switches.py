@@ -9,7 +9,7 @@ import scipy.sparse as sp
 
 from ....dsl.compiled.arrays import Ints, Matrix
 from ....dsl.compiled.program import Program
-from ..sparse import counts, entries, firsts, kept, owners, scaled
+from ..sparse import counts, entries, firsts, kept, one_sided, owners
 from .canonical import twins
 
 
@@ -24,10 +24,7 @@ class Switches:
 def find_switches(program: Program) -> Switches:
     """From a canonical program's rows such as `make <= M * setup`, `make <= M * (setup + carried)`,
     `sum(make) + time * setup <= capacity * setup` and `make <= M * (1 - idle)`."""
-    signs = np.repeat([1.0, -1.0], program.rows)
-    limit = np.concatenate([program.row_upper, -program.row_lower])
-    sides = np.flatnonzero(np.isfinite(limit))
-    matrix, limit = scaled(program.matrix[sides % program.rows], signs[sides]), limit[sides]
+    matrix, limit, sides = one_sided(program)
     row, column, value = owners(matrix), matrix.indices, matrix.data
 
     sound = counts(matrix, (program.lower[column] < 0) | ((value < 0) & ~program.integer[column])) == 0
