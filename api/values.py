@@ -41,8 +41,9 @@ class Values(Mapping[Any, Any]):
             return cls(name, expression.index, {name: expression.matrix @ x + expression.constants})
         if name in problem.tasks:
             tasks = problem.tasks[name]
-            starts = x[tasks.block.span] + 0.0
-            return cls(name, tasks.block.index, {"start": starts, "end": starts + tasks.durations})
+            index, here = tasks.block.index, tasks.present(x)
+            times = {"start": x[tasks.block.span][here] + 0.0, "end": tasks.end_times(x)[here]}
+            return cls(name, index if here.all() else index.where(here), times)
         known = [*problem.variables, *problem.expressions, *problem.tasks]
         help = did_you_mean(str(name), known) or f"there are {', '.join(known)}"
         raise NotThere(f"the model has no variable, expression or task called `{name}`", help=help)

@@ -18,16 +18,19 @@ from .cpsat_scaling import Refusal, Whole, in_whole_numbers
 
 TRIAL_RANGE = 2.0**31  # Of a column that has no bound, while looking for a first plan.
 CHECK_SECONDS = 1.0
+MOST_ARCS = 3_000_000
 
 
 @dataclass(frozen=True)
 class CpSat:
     name = "cpsat"
     native_tasks = True
+    native_schedules = True
     continuous = False
 
     def check(self, problem: Problem) -> None:
         """Refuse, by name, what has no exact form in whole numbers."""
+        _check_size(problem.program)
         try:
             _check_bounds(boxed(in_whole_numbers(problem.program).program))
         except Refusal as refusal:
@@ -42,6 +45,7 @@ class CpSat:
         from .cpsat_run import run
 
         deadline = time.monotonic() + settings.seconds
+        _check_size(program)
         whole = in_whole_numbers(program)
         bounded = boxed(whole.program)
         if (bounded.lower > bounded.upper).any():
@@ -81,6 +85,15 @@ def _solve_open(whole: Whole, settings: Settings, deadline: float) -> Outcome:
     if stop and stop == ("infeasible" if first.x is None else "unbounded"):
         return Outcome(stop)
     raise _unbounded(program)
+
+
+def _check_size(program: Program) -> None:
+    rules = program.no_overlaps
+    if rules is not None and rules.sequences and (count := len(rules.sequences.times)) > MOST_ARCS:
+        raise UsageError(
+            f"CP-SAT needs a binary for each of {count:,} successions, and the limit is {MOST_ARCS:,}",
+            help="use the strategy `auto`, which needs none",
+        )
 
 
 def _check_bounds(program: Program) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from ..dsl.compiled.arrays import Bools, Floats
 from ..dsl.compiled.bounds import propagate
 from ..dsl.compiled.program import Program
-from ..dsl.compiled.time_windows import Floors, occupation, windows
+from ..dsl.compiled.time_windows import Floors, ruled, windows
 
 LARGEST = 2.0**52
 ROUNDS = 4  # Of bounding columns by others just bounded: as deep as helper columns nest.
@@ -18,7 +18,7 @@ ROUNDS = 4  # Of bounding columns by others just bounded: as deep as helper colu
 def boxed(program: Program) -> Program:
     """An all-integer program with as many finite bounds as can be proved harmless."""
     lower, upper = windows(program)
-    floors, plain = Floors.of(program), occupation(program) == 0
+    floors, plain = Floors.of(program), ~ruled(program)
     mirrored = replace(floors, value=-floors.value)
     for _ in range(ROUNDS):
         if (lower > upper).any() or np.isfinite(upper - lower).all():

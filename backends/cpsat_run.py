@@ -17,20 +17,21 @@ from ..dsl.compiled.program import Program
 from ..dsl.errors import UsageError
 from .base import Outcome, Settings
 from .cpsat_scaling import Whole
+from .cpsat_tasks import TaskModel
 
 ENDLESS = 2.0**62
 CONFLICTS_A_NODE = 10
+_FORMER_NAMES = {"num_search_workers": "num_workers"}  # CP-SAT refuses to be given both.
 
 
 def run(whole: Whole, settings: Settings, deadline: float, proving: bool = True) -> Outcome:
     """The plan and bound are in the original units. Without `proving`, the watcher hears of no bound."""
     solver = cp_model.CpSolver()
     _configure(solver.parameters, settings)
-    model, variables = _model(whole.program)
-    if settings.start is not None:
-        start = np.clip(np.rint(settings.start * whole.steps), whole.program.lower, whole.program.upper)
-        for variable, value in zip(variables, _integers(start), strict=True):
-            model.add_hint(variable, value)
+    start = settings.start
+    if start is not None:
+        start = np.clip(np.rint(start * whole.steps), whole.program.lower, whole.program.upper)
+    model = _model(whole.program, start)
     seconds = deadline - time.monotonic()
     if seconds <= 0:
         return Outcome("limit")
@@ -44,12 +45,12 @@ def run(whole: Whole, settings: Settings, deadline: float, proving: bool = True)
         return Outcome("infeasible")
     if status == cp_model.UNKNOWN:
         return Outcome("limit", bound=follower.bound)
-    x = np.array(list(solver.response_proto.solution), dtype=np.float64) / whole.steps
+    x = _plan(solver.response_proto, whole)
     stop = "optimal" if status == cp_model.OPTIMAL else "limit"
     return Outcome(stop, x, bound=solver.best_objective_bound / whole.weight)  # type: ignore[arg-type]
 
 
-def _model(program: Program) -> tuple[Any, list[Any]]:
+def _model(program: Program, start: Floats | None) -> Any:
     model = cp_model.CpModel()
     bounds = zip(_integers(program.lower), _integers(program.upper), strict=True)
     variables = [model.new_int_var(lower, upper, "") for lower, upper in bounds]
@@ -60,19 +61,20 @@ def _model(program: Program) -> tuple[Any, list[Any]]:
         linear.vars.extend(columns[low:high])
         linear.coeffs.extend(values[low:high])
         linear.domain.extend([least, most] if least <= most else [])
-    if tasks := program.no_overlaps:
-        entries = list(zip(tasks.columns.tolist(), _integers(tasks.durations), strict=True))
-        for low, high in pairwise(tasks.offsets.tolist()):
-            model.add_no_overlap(
-                model.new_fixed_size_interval_var(variables[column], duration, "")
-                for column, duration in entries[low:high]
-                if duration > 0  # CP-SAT would keep an empty interval out of the middle of another.
-            )
+    if start is not None:
+        for variable, value in zip(variables, _integers(start), strict=True):
+            model.add_hint(variable, value)
+    if program.no_overlaps is not None:
+        TaskModel(model, variables, program, start).add()
     costly = np.flatnonzero(program.cost)
     model.proto.objective.vars.extend(costly.tolist())
     model.proto.objective.coeffs.extend(_integers(program.cost[costly]))
     model.proto.objective.offset = program.constant
-    return model, variables
+    return model
+
+
+def _plan(response: Any, whole: Whole) -> Floats:
+    return np.fromiter(response.solution, np.float64, len(whole.steps)) / whole.steps
 
 
 def _integers(values: Floats) -> list[int]:
@@ -94,14 +96,15 @@ def _configure(parameters: Any, settings: Settings) -> None:
 
 
 def _set_options(parameters: Any, options: Mapping[str, object]) -> None:
-    for name, value in options.items():
+    for given, value in options.items():
+        name = _FORMER_NAMES.get(given, given)
         if name.startswith("_") or callable(getattr(parameters, name, print)):
             raise UsageError(f"CP-SAT has no option `{name}`", help="its options are those of SatParameters")
         kind = type(getattr(parameters, name))
         try:
             setattr(parameters, name, getattr(kind, "__members__", {}).get(str(value).upper(), value))
         except (TypeError, ValueError, AttributeError):
-            raise UsageError(f"the CP-SAT option `{name}` cannot be `{value}`") from None
+            raise UsageError(f"the CP-SAT option `{given}` cannot be `{value}`") from None
 
 
 class _Follower(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
@@ -132,7 +135,7 @@ class _Follower(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
     def on_solution_callback(self) -> None:
         self.has_plan = True
         if self.watcher is not None:
-            self._guarded(self.watcher.found, np.array(list(self.response_proto.solution)) / self.whole.steps)
+            self._guarded(self.watcher.found, _plan(self.response_proto, self.whole))
 
     def _proved(self, bound: float) -> None:
         if self.proving and math.isfinite(bound):

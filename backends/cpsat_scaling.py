@@ -13,8 +13,9 @@ import numpy as np
 
 from ..dsl.compiled.arrays import Bools, Floats, Ints
 from ..dsl.compiled.decimals import FINEST, common_denominator, off_grid
-from ..dsl.compiled.program import Program
-from ..dsl.compiled.time_windows import occupation
+from ..dsl.compiled.program import NoOverlaps, Program
+from ..dsl.compiled.schedule import owners_of
+from ..dsl.compiled.time_windows import occupation, ruled
 from ..dsl.errors import UsageError
 
 _DECIMALS = (
@@ -45,6 +46,42 @@ class Whole:
 
 
 def in_whole_numbers(program: Program) -> Whole:
+    counted, units = _with_whole_helpers(program)
+    whole = _on_grid(counted)
+    return replace(whole, steps=whole.steps * units)
+
+
+def _with_whole_helpers(program: Program) -> tuple[Program, Floats]:
+    """A peak, or a sum of `next` terms, is a multiple of what it adds up. It is counted in those units."""
+    units, integer, rules = np.ones(program.columns), program.integer.copy(), program.no_overlaps
+    if rules is None or not (rules.cumulatives or rules.sequences):
+        return program, units
+
+    def counted(columns: Ints, offsets: Ints, figures: Floats) -> Floats:
+        owners = owners_of(offsets)
+        for k in np.unique(owners[figures != np.rint(figures)]).tolist():
+            units[columns[k]] = _multiple(figures[offsets[k] : offsets[k + 1]]) or 0.0
+            if not units[columns[k]]:
+                raise Refusal(_DECIMALS, _ROUND, int(columns[k]))
+        integer[columns] = True
+        return np.rint(figures * units[columns][owners])
+
+    if resources := rules.cumulatives:
+        amounts = counted(resources.peaks, resources.offsets, resources.amounts)
+        rules = replace(rules, cumulatives=replace(resources, amounts=amounts))
+    if sequences := rules.sequences:
+        weights = sequences.weights.copy()
+        weights.data = counted(sequences.columns, weights.indptr, weights.data)
+        rules = replace(rules, sequences=replace(sequences, weights=weights))
+    matrix = program.matrix.copy()
+    matrix.data /= units[matrix.indices]
+    lower, upper, cost = program.lower * units, program.upper * units, program.cost / units
+    return replace(
+        program, cost=cost, lower=lower, upper=upper, integer=integer, matrix=matrix, no_overlaps=rules
+    ), units
+
+
+def _on_grid(program: Program) -> Whole:
     matrix = program.matrix
     row = np.repeat(np.arange(program.rows), np.diff(matrix.indptr))
     timed = ~program.integer[matrix.indices]
@@ -62,7 +99,6 @@ def in_whole_numbers(program: Program) -> Whole:
         raise Refusal(_DECIMALS.format("the cost of {}"), _ROUND, _finest(program.cost))
     scaled = matrix.copy()
     scaled.data = np.rint(matrix.data * factor[row] / steps[matrix.indices])
-    tasks = program.no_overlaps
     whole = Program(
         np.rint(program.cost / steps * weight),
         program.constant * weight,
@@ -72,9 +108,20 @@ def in_whole_numbers(program: Program) -> Whole:
         scaled,
         _up(program.row_lower * factor),
         -_up(-program.row_upper * factor),
-        tasks and replace(tasks, durations=np.rint(tasks.durations * grid)),
+        None if program.no_overlaps is None else _in_steps(program.no_overlaps, grid),
     )
     return Whole(whole, steps, weight)
+
+
+def _in_steps(rules: NoOverlaps, grid: int) -> NoOverlaps:
+    tasks, resources, sequences = rules.intervals, rules.cumulatives, rules.sequences
+    return replace(
+        rules,
+        durations=np.rint(rules.durations * grid),
+        intervals=tasks and replace(tasks, durations=np.rint(tasks.durations * grid)),
+        cumulatives=resources and replace(resources, durations=np.rint(resources.durations * grid)),
+        sequences=sequences and replace(sequences, times=np.rint(sequences.times * grid)),
+    )
 
 
 def _lags(program: Program, row: Ints, timed: Bools) -> tuple[Floats, bool]:
@@ -82,7 +129,7 @@ def _lags(program: Program, row: Ints, timed: Bools) -> tuple[Floats, bool]:
     columns, values = program.matrix.indices, program.matrix.data
     unit = np.zeros(program.rows)
     np.maximum.at(unit, row[timed], np.abs(values[timed]))
-    shared = (np.bincount(columns, minlength=program.columns) > 1) | (occupation(program) > 0)
+    shared = (np.bincount(columns, minlength=program.columns) > 1) | ruled(program)
     core = timed & shared[columns]
     count = np.bincount(row[core], minlength=program.rows)
     wrong = (timed & (np.abs(values) < unit[row] * (1 - 1e-14))) | (core & (count[row] > 2))
@@ -104,6 +151,11 @@ def _grid(program: Program, row: Ints, unit: Floats) -> int:
     )
     if common_denominator(of_columns) is None:
         raise Refusal(_DECIMALS, _ROUND, int(columns[_finest(of_columns) % len(columns)]))
+    if program.no_overlaps is not None and (sequences := program.no_overlaps.sequences):
+        of_columns = np.append(of_columns, np.unique(sequences.times))
+        if common_denominator(of_columns) is None:
+            timed = program.no_overlaps.columns[program.no_overlaps.offsets[np.argmax(sequences.starts >= 0)]]
+            raise Refusal(_DECIMALS.format("the changeovers of {}"), _ROUND, int(timed))
     owners = np.concatenate([rows, rows, row[entries]])
     of_rows = np.concatenate([program.row_lower[rows], program.row_upper[rows], program.matrix.data[entries]])
     of_rows /= unit[owners]

@@ -27,6 +27,8 @@ class Guarded:
     def __init__(self, backend: Backend, model: Program) -> None:
         self.unguarded: Backend = backend.unguarded if isinstance(backend, Guarded) else backend
         self.name, self.native_tasks, self.continuous = backend.name, backend.native_tasks, backend.continuous
+        if model.no_overlaps is not None and not model.no_overlaps.plain:
+            self.native_tasks = getattr(backend, "native_schedules", False)
         self._model = model
 
     def __getattr__(self, name: str) -> Any:

@@ -9,28 +9,30 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from . import limits
-from .check.order import uses
-from .columnar.columns import add_task, add_variable
-from .columnar.constraints import add_comparison, add_implication, groups_of
+from .check.order import is_no_overlap, uses
+from .columnar.changeovers import add_changeovers
+from .columnar.columns import add_variable
 from .columnar.domains import extent_of
 from .columnar.draft import Rows
 from .columnar.evaluate import Evaluator
 from .columnar.frame import Frame, TooMany, Values
-from .columnar.linear import ZERO
-from .columnar.lower import INFINITY, Lowering
+from .columnar.linear import INFINITY, ZERO
+from .columnar.logic import Rule
+from .columnar.lower import Lowering
 from .columnar.magnitudes import refuse_extremes
+from .columnar.resources import add_groups, task_rules
 from .columnar.sizes import refuse_oversize, too_large
 from .columnar.store import Store
 from .columnar.tables import parameter_table, run_check, set_index
+from .columnar.tasks import add_task
 from .compiled.arrays import Floats, Matrix
 from .compiled.bigm import Unbounded, derive
-from .compiled.problem import Block, Expression, Problem, Table, block_at
-from .compiled.program import NoOverlaps
+from .compiled.problem import Expression, Goal, Problem, Table, block_at
 from .data.given import Given
 from .data.source import Source
 from .errors import DataError, Error, printable, together
 from .ir.model import Check, Constraint, Declaration, Let, Model, Objective, Param, Set, Task, Var
-from .ir.terms import LINEAR, Aggregate, Compare
+from .ir.terms import LINEAR, has_successions
 
 
 def compile_model(model: Model, sources: Sequence[Source]) -> Problem:
@@ -44,7 +46,7 @@ def compile_model(model: Model, sources: Sequence[Source]) -> Problem:
             if not isinstance(declared, Set) and not errors and _phase(declared) not in measured:
                 measured.add(_phase(declared))
                 refuse_oversize(compiler.store)
-            if failed and any(used.name in failed for used in uses(declared, model.declarations)):
+            if failed and not failed.isdisjoint(_needs(declared, model)):
                 failed.add(declared.name)
                 continue
             try:
@@ -61,11 +63,20 @@ def compile_model(model: Model, sources: Sequence[Source]) -> Problem:
         return compiler.problem()
 
 
+def _needs(declared: Declaration, model: Model) -> list[str]:
+    names = [used.name for used in uses(declared, model.declarations)]
+    if has_successions(*declared.parts):
+        names += [name for name, found in model.declarations.items() if is_no_overlap(found)]
+    return names
+
+
 def _phase(declared: Declaration) -> int:
-    """Data comes first, and then every declared column, so that helper columns come last."""
+    """Data comes first, then every declared column, and then the groups that `next` looks into."""
     if isinstance(declared, Let) and declared.value.type != LINEAR:
         return 0
-    return 0 if isinstance(declared, Set | Param | Check) else 1 if isinstance(declared, Var | Task) else 2
+    if isinstance(declared, Set | Param | Check):
+        return 0
+    return 1 if isinstance(declared, Var | Task) else 2 if is_no_overlap(declared) else 3
 
 
 class _Compiler:
@@ -76,8 +87,7 @@ class _Compiler:
         self.values = Evaluator(self.store)
         self.lowering = Lowering(self.values)
         self.hints: dict[str, Values] = {}
-        self.groups: list[tuple[Block, NoOverlaps]] = []
-        self.objective: tuple[Matrix, float] | None = None
+        self.objectives: dict[str, tuple[Matrix, float]] = {}
 
     def add(self, declared: Declaration) -> None:
         match declared:
@@ -101,7 +111,7 @@ class _Compiler:
 
     def _let(self, declared: Let) -> None:
         index, frame, _ = extent_of(self.values, declared.domain)
-        linear = self.lowering.linear(declared.value, frame, declared)
+        linear = self.lowering.of_columns(declared.value, frame, declared)
         constants = np.array(frame.full(linear.constant))
         if (infinite := np.isinf(constants)).any():
             message = f"`{declared.name}` is infinite{frame.at(infinite)}"
@@ -114,42 +124,53 @@ class _Compiler:
         self.lowering.expressions[declared.name] = expression
 
     def _objective(self, declared: Objective) -> None:
-        linear = self.lowering.linear(declared.value, Frame(), declared)
+        linear = self.lowering.of_columns(declared.value, Frame(), declared)
         linear = linear.negated() if declared.maximize else linear
-        self.objective = linear.matrix(1), float(linear.constant.sum())
-        self.lowering.draft.refuse_concave(Rows(self.objective[0], -INFINITY, ZERO))
+        row, _ = self.objectives[declared.name] = linear.matrix(1), float(linear.constant.sum())
+        self.lowering.draft.refuse_concave(Rows(row, -INFINITY, ZERO))
 
     def _constraint(self, declared: Constraint) -> None:
+        if add_changeovers(self.lowering, declared):
+            return
         index, frame, _ = extent_of(self.values, declared.domain)
-        if isinstance(declared.body, Aggregate):
-            start = sum(len(block.index) for block, _ in self.groups)
-            block = Block(declared.name, index, start, declared.span.place, declared.description)
-            self.groups.append((block, groups_of(self.lowering, declared, frame)))
-        elif isinstance(declared.body, Compare):
-            add_comparison(self.lowering, declared, index, frame)
+        if is_no_overlap(declared):
+            add_groups(self.lowering, declared, index, frame)
         else:
-            add_implication(self.lowering, declared, index, frame)
+            Rule(self.lowering, declared, index, frame).add()
 
     def problem(self) -> Problem:
         model, lowering, draft = self.model, self.lowering, self.lowering.draft
+        goals = [self._goal(declared) for declared in model.all(Objective)]
+        expressions = {found.name: lowering.expressions[found.name] for found in model.all(Let)}
+        if len(goals) > 1:
+            expressions |= {
+                goal.name: goal.expression(model.declarations[goal.name].description) for goal in goals
+            }
         problem = Problem(
             name=model.name,
             title=model.title,
             objective=model.objective.name,
-            sign=-1 if model.objective.maximize else 1,
-            program=replace(draft.program(*self._cost()), no_overlaps=self._no_overlaps()),
+            sign=goals[-1].sign,
+            program=replace(
+                draft.program(goals[-1].cost, goals[-1].constant), no_overlaps=task_rules(lowering)
+            ),
             variables=lowering.variables,
             constraints=tuple(draft.row_blocks),
             sets=self.store.sets,
             horizon=model.horizon,
             parameters={found.name: self.store.tables[found.name] for found in model.all(Param)},
-            expressions={
-                found.name: _with_width(lowering.expressions[found.name], draft.columns)
-                for found in model.all(Let)
-            },
+            expressions={name: _with_width(found, draft.columns) for name, found in expressions.items()},
             tasks=lowering.tasks,
-            no_overlaps=tuple(block for block, _ in self.groups),
-            maxima=tuple(part for part, _ in draft.maxima),
+            no_overlaps=tuple(lowering.resources.blocks.values()),
+            maxima=tuple(draft.maxima),
+            cumulatives=tuple(block for block, _ in lowering.resources.uses),
+            successions=tuple(block for block, _ in lowering.arcs.sums),
+            changeovers=tuple(lowering.arcs.changeovers),
+            helpers=tuple(draft.helpers),
+            definitions=tuple(draft.definitions),
+            initial=lowering.initial,
+            declarations=model.declarations,
+            earlier=tuple(goals[:-1]),
             hint=self._hint(),
             strategies=model.strategies,
         )
@@ -160,12 +181,11 @@ class _Compiler:
         refuse_extremes(problem, model)
         return problem
 
-    def _cost(self) -> tuple[Floats, float]:
-        assert self.objective
-        (row, constant), self.objective = self.objective, None
+    def _goal(self, declared: Objective) -> Goal:
+        row, constant = self.objectives.pop(declared.name)
         cost = np.zeros(self.lowering.draft.columns)
         cost[row.indices] = row.data
-        return cost, constant + 0.0
+        return Goal(declared.name, -1 if declared.maximize else 1, cost, constant + 0.0)
 
     def _hint(self) -> Floats | None:
         if not self.hints:
@@ -174,14 +194,6 @@ class _Compiler:
         for name, values in self.hints.items():
             hint[self.lowering.variables[name].span] = values
         return hint
-
-    def _no_overlaps(self) -> NoOverlaps | None:
-        parts = [part for _, part in self.groups]
-        if not parts:
-            return None
-        offsets = np.cumsum(np.concatenate([[0], *(np.diff(part.offsets) for part in parts)]))
-        columns = np.concatenate([part.columns for part in parts])
-        return NoOverlaps(offsets, columns, np.concatenate([part.durations for part in parts]))
 
 
 def _with_width(expression: Expression, columns: int) -> Expression:
@@ -194,7 +206,7 @@ def _with_width(expression: Expression, columns: int) -> Expression:
 def _needs_bound(model: Model, problem: Problem, fault: Unbounded) -> Error:
     declared = model.declarations[block_at(problem.constraints, fault.row).name]
     assert isinstance(declared, Constraint)
-    name = block_at(problem.column_blocks, fault.column).name
+    name = block_at(problem.column_blocks, fault.column).name.removesuffix(".end")
     side, operator = ("an upper", "<=") if fault.above else ("a lower", ">=")
     remedy = f"declare `{name}` with a bound (`{operator} ...`), or add a constraint that limits it"
     if name not in problem.variables:

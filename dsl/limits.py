@@ -6,8 +6,10 @@ INDICES = 32  # In use at one place; also the places in a tuple.
 BASES = 50  # Files in a chain of `extends`.
 TUPLES = 50_000_000  # In one domain; also the columns, and the rows, of a whole model.
 TERMS = 200_000_000  # Coefficients in a whole model.
+ARCS = 100_000_000  # Ordered pairs of tasks in the groups that `next` asks about.
 VALUES = 500_000_000  # Of all parameters together.
 COMBINATIONS = 1_000_000_000  # Tuples that one `where` tests, or one sum of data adds up, a part at a time.
+CASES = 256  # That the `and`s and `or`s of one constraint multiply out to.
 ERRORS = 20  # Reported together.
 
 # Solvers drop smaller coefficients without a word, refuse larger ones, and read larger bounds as infinite.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TypeAlias
 
@@ -19,7 +19,7 @@ from .ir.span import Span
 from .ir.terms import Ref
 from .optional import giving_way
 from .syntax.parser import parse_recipe, parse_statements, too_long
-from .syntax.statements import Drop, Header, Replace, Statement
+from .syntax.statements import Drop, Header, Objectives, Replace, Statement
 
 FindBase: TypeAlias = Callable[[str], Path | None]
 
@@ -132,6 +132,9 @@ class _Merged:
                 self.dropped[statement.name] = statement.span
             elif not self.strategies.pop(statement.name, None):
                 self._absent(statement.name, statement.span, "drop")
+        elif isinstance(statement, Objectives):
+            for objective in statement.chain:
+                self.take(objective)
         elif isinstance(statement, Replace):
             self._replace(statement.declaration)
         elif earlier := self._table(statement).get(statement.name):
@@ -145,15 +148,27 @@ class _Merged:
     def _table(self, declared: Declaration) -> dict[str, Declaration]:
         return self.strategies if isinstance(declared, Strategy) else self.declarations
 
-    def _replace(self, declared: Declaration) -> None:
-        table = self._table(declared)
-        if declared.name not in table:
-            objectives = [name for name, found in table.items() if isinstance(found, Objective)]
-            if isinstance(declared, Objective) and objectives:
-                del table[objectives[0]]
-            else:
-                self._absent(declared.name, declared.span, "replace")
-        table[declared.name] = declared
+    def _replace(self, declared: Declaration | Objectives) -> None:
+        if isinstance(declared, Objectives):
+            self._replace_objectives(declared.chain)
+            return
+        if declared.name not in self._table(declared):
+            self._absent(declared.name, declared.span, "replace")
+        self._table(declared)[declared.name] = declared
+
+    def _replace_objectives(self, chain: tuple[Objective, ...]) -> None:
+        """One with a known name keeps that name's place in the order. Otherwise all are replaced."""
+        first, known = chain[0], self.declarations.get(chain[0].name)
+        if known and len(chain) == 1:
+            follows = isinstance(known, Objective) and known.follows
+            self.declarations[first.name] = replace(first, follows=follows)
+            return
+        earlier = [name for name, found in self.declarations.items() if isinstance(found, Objective)]
+        if not earlier:
+            self._absent(first.name, first.span, "replace")
+        for name in earlier:
+            del self.declarations[name]
+        self.take(Objectives(chain))
 
     def _absent(self, name: str, span: Span, verb: str) -> None:
         close = did_you_mean(name, [*self.declarations, *self.strategies])

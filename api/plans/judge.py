@@ -9,9 +9,10 @@ import numpy as np
 
 from ...dsl.compiled.arrays import Floats
 from ...dsl.compiled.problem import Problem
-from ...dsl.compiled.verify import ABSOLUTE, Violation, violations
+from ...dsl.compiled.stated import missing_tasks, misstated_tasks, settled
+from ...dsl.compiled.verify import Violation, violations
 from ...tables.options import TableOptions
-from .read import Reading, read_plan
+from .read import read_plan
 from .stored import Stored
 
 
@@ -27,8 +28,8 @@ def judge(problem: Problem, plan: Stored, options: TableOptions, complete: bool 
     reading = read_plan(problem, plan, options)
     if reading.strangers:
         raise reading.strangers[0]
-    missing, misstated = _task_faults(problem, reading)
-    if missing:
+    misstated = list(misstated_tasks(problem, reading.x, reading.ends))
+    if missing := missing_tasks(problem, reading.x):
         return Verdict(missing + misstated, None)
     if complete:
         from ..replan.complete import completed
@@ -36,7 +37,7 @@ def judge(problem: Problem, plan: Stored, options: TableOptions, complete: bool 
         x = completed(problem, reading.x, reading.place)
         faults = violations(problem, x)
         return Verdict(faults, None) if faults else Verdict([], _objective(problem, x))
-    x = problem.completed(np.nan_to_num(reading.x))
+    x = settled(problem, np.nan_to_num(reading.x), reading.objective)
     objective, stated = _objective(problem, x), reading.objective
     noise = 1e-9 * float(np.abs(problem.program.cost) @ np.abs(x))
     if stated is not None and not math.isclose(stated, objective, rel_tol=1e-6, abs_tol=noise):
@@ -47,20 +48,3 @@ def judge(problem: Problem, plan: Stored, options: TableOptions, complete: bool 
 
 def _objective(problem: Problem, x: Floats) -> float:
     return problem.sign * problem.program.value(x) + 0.0
-
-
-def _task_faults(problem: Problem, reading: Reading) -> tuple[list[Violation], list[Violation]]:
-    """The tasks that are missing, and those of the wrong length."""
-    missing, misstated = [], []
-    for tasks in problem.tasks.values():
-        block = tasks.block
-        starts, ends = reading.x[block.span], reading.ends[block.span]
-        for k in np.flatnonzero(np.isnan(starts)).tolist():
-            missing.append(
-                Violation(block.title(block.start + k), "is not in the plan", math.inf, block.place)
-            )
-        errors = np.abs(ends - starts - tasks.durations)
-        for k in np.flatnonzero(errors > ABSOLUTE + 1e-14 * np.abs(ends)).tolist():
-            fault = f"lasts {ends[k] - starts[k]:.10g} in the plan, not {tasks.durations[k]:.10g}"
-            misstated.append(Violation(block.title(block.start + k), fault, float(errors[k]), block.place))
-    return missing, misstated

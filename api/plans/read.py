@@ -11,6 +11,7 @@ import numpy as np
 from ...dsl.compiled.arrays import Floats, Ints
 from ...dsl.compiled.index import Axis
 from ...dsl.compiled.problem import Block, Problem
+from ...dsl.compiled.stated import mark_presence, settled, without_helpers
 from ...dsl.data import labels
 from ...dsl.errors import DataError, did_you_mean
 from ...dsl.io.display import counted
@@ -21,7 +22,7 @@ from .stored import Stored, check_rows, opened, section
 @dataclass(frozen=True, eq=False)
 class Reading:
     place: str
-    x: Floats  # NaN for a variable that the plan does not name, and for a task that it does not list.
+    x: Floats  # NaN for a variable that the plan does not name, and for a needed task that it does not list.
     ends: Floats  # As stated, in the columns of tasks.
     objective: float | None
     periods: list[Any] | None  # The plan's own horizon, if it states that.
@@ -37,8 +38,8 @@ def read_start(problem: Problem, plan: Stored, options: TableOptions) -> tuple[F
     x = reading.x
     if problem.horizon is not None:
         x[_new_periods(problem, problem.sets[problem.horizon].axes[0], reading)] = np.nan
-    if not np.isnan(_without_helpers(problem, x)).any():
-        x = problem.completed(_without_helpers(problem, x))
+    if not np.isnan(without_helpers(problem, x)).any():
+        x = settled(problem, without_helpers(problem, x))
     if not reading.strangers:
         return x, []
     left_out = counted(len(reading.strangers), "part")
@@ -70,6 +71,7 @@ def read_plan(problem: Problem, plan: Stored, options: TableOptions) -> Reading:
                 strangers.append(
                     DataError(f"the model has no `{title}`", place, "is this a plan for other data?")
                 )
+    mark_presence(problem, x, section(document, "tasks", place))
     return Reading(place, x, ends, document.get("objective"), document.get("periods"), matched, strangers)
 
 
@@ -93,13 +95,6 @@ def _new_periods(problem: Problem, time: Axis, reading: Reading) -> Ints:
     if not reading.periods:  # Then it covers all up to its last value that is not zero.
         codes = np.arange(periods[np.nan_to_num(reading.x) != 0].max(initial=-1) + 1)
     return np.flatnonzero((periods >= 0) & ~np.isin(periods, codes))
-
-
-def _without_helpers(problem: Problem, x: Floats) -> Floats:
-    x = x.copy()
-    for part in problem.maxima:
-        x[part.block.span] = 0.0
-    return x
 
 
 def _table(block: Block, rows: Any, width: int, place: str) -> tuple[Ints, Floats]:

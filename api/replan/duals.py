@@ -21,8 +21,8 @@ from ...dsl.compiled.arrays import Bools, Floats, Ints
 from ...dsl.compiled.index import Index
 from ...dsl.compiled.problem import Problem
 from ...dsl.compiled.program import Program
+from ...dsl.compiled.schedule_order import in_order_of
 from ...dsl.errors import UsageError, did_you_mean
-from ...strategies.engine.repair import _continuous_part as continuous_part
 from ...strategies.mip.sparse import entries, only_rows
 from ..values import NotThere
 from .held import as_written
@@ -71,7 +71,7 @@ class Duals:
     @cached_property
     def _optimum(self) -> tuple[Program, Ints, Floats]:
         """The directions of movement, the rows that limit them, and those rows' prices by one basis."""
-        program = as_written(self._problem, continuous_part(self._solved.program, self._x), self._x)
+        program = as_written(self._problem, in_order_of(self._solved.program, self._x), self._x)
         free = (program.lower < program.upper).astype(float)
         limited = np.isfinite(program.row_lower) | np.isfinite(program.row_upper)
         rows = np.flatnonzero(limited & (abs(program.matrix) @ free > 0))

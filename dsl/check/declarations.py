@@ -10,9 +10,11 @@ from .. import limits
 from ..errors import Error
 from ..ir.model import Bound, Check, Constraint, Declaration, Let, Objective, Param, Quantity, Set, Task, Var
 from ..ir.span import Span
-from ..ir.terms import CONDITION, UNKNOWN, Aggregate, Apply, Compare, Expr, In, Range, Ref, names_in
+from ..ir.terms import UNKNOWN, Expr, Range
+from .calls import check_call, check_choice
 from .expressions import DATA, VALUE, check_domain, check_set, expect, expect_member
 from .order import in_order
+from .rules import check_rule
 from .scope import Scope
 
 Q = TypeVar("Q", bound=Quantity)
@@ -23,16 +25,19 @@ def check_declarations(
 ) -> dict[str, Declaration]:
     """The typed declarations, each after those that it uses. Faults are added to `errors`."""
     checked: dict[str, Declaration] = {}
-    scope = Scope(written, checked, errors, dropped)
+    scope = Scope(written, checked, errors, dropped, check_call)
     for declared in in_order(written, errors):
         checked[declared.name] = _check(declared, scope)
     objectives = [found for found in written.values() if isinstance(found, Objective)]
     horizons = [found for found in written.values() if isinstance(found, Set) and found.horizon]
     if not objectives:
         scope.report(header, "the model has no objective", "add one, as in `minimize cost: ...`")
-    for extra in objectives[1:]:
+    for extra in (found for found in objectives[1:] if not found.follows):
         message = f"a model has one objective, and `{objectives[0].name}` is at {objectives[0].span.place}"
-        scope.report(extra.span, message, "report another figure with `let`, or override it with `replace`")
+        remedy = (
+            "join objectives in order with `then`, report a figure with `let`, or override with `replace`"
+        )
+        scope.report(extra.span, message, remedy)
     for again in horizons[1:]:
         message = f"a model has one horizon, and `{horizons[0].name}` is at {horizons[0].span.place}"
         scope.report(again.span, message, "declare this one with `set`")
@@ -54,11 +59,14 @@ def _check(declared: Declaration, outer: Scope) -> Declaration:
         case Check():
             return replace(declared, condition=expect(declared.condition, scope, ["condition"]))
         case Task():
-            return replace(declared, duration=expect(declared.duration, scope, DATA))
+            duration = declared.duration and expect(declared.duration, scope, DATA)
+            return replace(
+                declared, duration=duration, choice=declared.choice and check_choice(declared.choice, scope)
+            )
         case Let() | Objective():
             return replace(declared, value=expect(declared.value, scope, VALUE))
     assert isinstance(declared, Constraint)
-    return replace(declared, body=_rule(declared.body, scope))
+    return replace(declared, body=check_rule(declared.body, scope))
 
 
 def _set(declared: Set, scope: Scope) -> Set:
@@ -116,51 +124,3 @@ def _param(declared: Param, scope: Scope) -> Param:
         initial=value(declared.initial),
         value=value(declared.value),
     )
-
-
-def _rule(node: Expr, scope: Scope) -> Expr:
-    if isinstance(node, Aggregate) and node.function == "no_overlap":
-        domain, inner = check_domain(node.domain, scope)
-        return replace(node, body=expect(node.body, inner, ["task"]), domain=domain, type=CONDITION)
-    if isinstance(node, Apply) and node.function == "implies":
-        switch, then = node.arguments
-        return replace(node, arguments=(_switch(switch, scope), _comparison(then, scope)), type=CONDITION)
-    return _comparison(node, scope)
-
-
-def _switch(node: Expr, scope: Scope, negated: bool = False) -> Expr:
-    if isinstance(node, Apply) and node.function == "not" and not negated:
-        return replace(node, arguments=(_switch(node.arguments[0], scope, True),), type=CONDITION)
-    if isinstance(node, Ref):
-        typed = expect(node, scope, VALUE)
-        found = scope.checked.get(node.name)
-        if typed.type == UNKNOWN or (isinstance(found, Var) and found.binary):
-            return typed
-    varying = any(isinstance(scope.written.get(name), Var | Let | Task) for name in names_in(node))
-    scope.report(
-        node.span,
-        f"{node.span.quoted} is not a binary variable",
-        "write `b implies ...` or `not b implies ...`, with one variable `b` that is declared `binary`"
-        if varying
-        else "a condition on data goes in the domain, after `where`",
-    )
-    return node
-
-
-def _comparison(node: Expr, scope: Scope) -> Expr:
-    if not isinstance(node, Compare):
-        if isinstance(node, Apply) and node.function in ("and", "or"):
-            remedy = "write two constraints; for a choice, switch them by a binary variable with `implies`"
-            scope.report(node.span, f"constraints cannot be joined by `{node.function}`", remedy)
-        elif isinstance(node, In):
-            remedy = "write `low <= value <= high`; a condition on data goes in the domain, after `where`"
-            scope.report(node.span, "a constraint cannot use `in`", remedy)
-        elif expect(node, scope, (*VALUE, "condition", "label", "task")).type != UNKNOWN:
-            scope.report(node.span, "a constraint compares two sides", "use `<=`, `>=` or `==`")
-        return node
-    if wrong := [operator for operator in node.operators if operator in ("<", ">", "!=")]:
-        remedy = "use `<=`, `>=` or `==`; between whole numbers, `a < b` is `a <= b - 1`"
-        scope.report(node.span, f"a constraint cannot use `{wrong[0]}`", remedy)
-    elif len(node.operators) > 1 and node.operators not in (("<=", "<="), (">=", ">=")):
-        scope.report(node.span, "a chain must read `low <= value <= high`", "or write separate constraints")
-    return replace(node, operands=tuple(expect(side, scope, VALUE) for side in node.operands), type=CONDITION)

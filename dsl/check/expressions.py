@@ -6,12 +6,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from .. import limits
-from ..ir.model import Let, Param, Set, Task
+from ..ir.model import Declaration, Let, Param, Set, Task, Var
 from ..ir.terms import (
     CONDITION,
     LABEL,
     LINEAR,
     NUMBER,
+    SUCCESSIONS,
     TASK,
     UNKNOWN,
     Add,
@@ -29,8 +30,9 @@ from ..ir.terms import (
     Ref,
     SetExpr,
     Type,
+    names_in,
 )
-from .functions import ARITY, NONLINEAR, misfit, unknown_function
+from .functions import ARITY, NONLINEAR, counted_comparison, misfit, unknown_function
 from .scope import Scope
 
 DATA = ("number", "member")
@@ -40,11 +42,18 @@ MEMBER = ("number", "member", "label")
 
 def expect(node: Expr, scope: Scope, kinds: Sequence[str], axis: str | None = None) -> Expr:
     """`node` with its type, which must be one of `kinds`. `axis` is the set of which a member is wanted."""
+    if isinstance(node, Compare) and "linear" in kinds and _compares_variables(node, scope):
+        scope.report(node.span, *counted_comparison(node))
+        return node
     typed = _infer(node, scope, axis)
     if typed.type.kind in (*kinds, "unknown"):
         return typed
     scope.report(node.span, *misfit(typed, kinds))
     return replace(typed, type=UNKNOWN)
+
+
+def _compares_variables(node: Compare, scope: Scope) -> bool:
+    return any(isinstance(scope.written.get(name), Var | Task) for name in names_in(node))
 
 
 def expect_member(node: Expr, scope: Scope, axis: str | None, role: str, help: str | None = None) -> Expr:
@@ -99,6 +108,8 @@ def _wrong_width(node: Binding | In, width: int, scope: Scope) -> None:
 
 def _infer(node: Expr, scope: Scope, axis: str | None) -> Expr:
     match node:
+        case Apply() | Aggregate() if node.function in ("cumulative", "piecewise", *SUCCESSIONS):
+            return scope.special(node, scope)
         case Constant():
             return replace(node, type=LABEL if isinstance(node.value, str) else NUMBER)
         case Ref():
@@ -158,6 +169,16 @@ def _reference(node: Ref, scope: Scope) -> Expr:
         for subscript in node.subscripts:
             _infer(subscript, scope, None)
         return node
+    type = TASK if isinstance(found, Task) else LINEAR
+    if isinstance(found, Param):
+        type = found.member_of.type if found.member_of else NUMBER
+    elif isinstance(found, Let):
+        type = _arithmetic([found.value])
+    return subscripted(node, found, scope, type)
+
+
+def subscripted(node: Ref, found: Declaration, scope: Scope, type: Type) -> Ref:
+    """`node` with this type, if its subscripts fit the declaration."""
     axes = found.domain.axes
     shape = f"[{', '.join(axis or 'a number' for axis in axes)}]" if axes else ""
     remedy = f"its subscripts are `{node.name}{shape}`" if axes else f"write `{node.name}` alone"
@@ -173,11 +194,6 @@ def _reference(node: Ref, scope: Scope) -> Expr:
         )
         if len(scope.errors) > reported and subscripts[-1].type != UNKNOWN:
             return node  # Two swapped subscripts are one fault.
-    type = TASK if isinstance(found, Task) else LINEAR
-    if isinstance(found, Param):
-        type = found.member_of.type if found.member_of else NUMBER
-    elif isinstance(found, Let):
-        type = _arithmetic([found.value])
     return replace(node, subscripts=tuple(subscripts), type=type)
 
 
@@ -242,7 +258,7 @@ def _apply(node: Apply, scope: Scope, axis: str | None) -> Expr:
     kinds: Sequence[str] = VALUE
     if function in ("and", "or", "not"):
         kinds, type = ["condition"], CONDITION
-    elif function in ("start", "end"):
+    elif function in ("start", "end", "present"):
         kinds, type = ["task"], LINEAR
     elif function == "position":
         kinds, type = ["member"], NUMBER

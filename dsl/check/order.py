@@ -6,12 +6,17 @@ from collections.abc import Iterator, Mapping
 
 from ..errors import Error
 from ..ir.model import Check, Constraint, Declaration, Objective
-from ..ir.terms import Aggregate, Ref, walk
+from ..ir.terms import SUCCESSIONS, Aggregate, Apply, Ref, is_call, walk
 
 
 def is_usable(declared: Declaration) -> bool:
     """Whether expressions may name it."""
     return not isinstance(declared, Check | Constraint | Objective)
+
+
+def is_no_overlap(declared: Declaration | None) -> bool:
+    body = declared.body if isinstance(declared, Constraint) else None
+    return isinstance(body, Apply | Aggregate) and body.function == "no_overlap"
 
 
 def uses(declared: Declaration, declarations: Mapping[str, Declaration]) -> Iterator[Ref]:
@@ -23,6 +28,10 @@ def uses(declared: Declaration, declarations: Mapping[str, Declaration]) -> Iter
             used = declarations.get(node.name)
             if used and is_usable(used):
                 yield node
+        elif is_call(node, *SUCCESSIONS):
+            for group in node.arguments[SUCCESSIONS[node.function] :]:
+                if isinstance(group, Ref) and is_no_overlap(declarations.get(group.name)):
+                    yield group
 
 
 def in_order(declarations: Mapping[str, Declaration], errors: list[Error]) -> list[Declaration]:

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
 from .. import limits
 from ..errors import Error, did_you_mean
 from ..ir.model import Declaration, Set
 from ..ir.span import Span
-from ..ir.terms import Binding, Ref, Type
+from ..ir.terms import Aggregate, Apply, Binding, Expr, Ref, Type
 from .order import is_usable
 
 _HABITS = {
@@ -26,6 +26,7 @@ class Scope:
     checked: Mapping[str, Declaration]
     errors: list[Error]
     dropped: Mapping[str, Span]
+    special: Callable[[Apply | Aggregate, Scope], Expr]  # Types the functions whose arguments are not values.
     indices: Mapping[str, Type] = field(default_factory=dict)
     width: int = 0  # The indices in use, named or not.
     axis: str | None = None  # The set of which a member is wanted here.

@@ -1,18 +1,17 @@
-"""The columns of variables and tasks."""
+"""The columns of variables."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from .. import limits
-from ..compiled.problem import Tasks
-from ..errors import DataError
-from ..ir.model import Task, Var
+from ..errors import DataError, Error
+from ..ir.model import Var
 from ..ir.terms import Expr
 from .domains import extent_of
 from .frame import Frame, Values
-from .linear import ONE, ZERO
-from .lower import INFINITY, Lowering
+from .linear import INFINITY, ONE, ZERO
+from .lower import Lowering
 
 
 def add_variable(lowering: Lowering, declared: Var) -> Values | None:
@@ -27,26 +26,35 @@ def add_variable(lowering: Lowering, declared: Var) -> Values | None:
         )
     integer = declared.integer or declared.binary
     if integer:
-        lower, upper = np.ceil(lower - 1e-9) + 0.0, np.floor(upper + 1e-9)
+        lower, upper = 0.0 - _whole_below(-lower), _whole_below(upper)
     lowering.variables[declared.name] = lowering.draft.add_columns(
         declared, declared.name, index, lower, upper, integer
     )
+    if declared.initial:
+        lowering.initial[declared.name] = initial_values(lowering, declared, frame)
     if not declared.hint:
         return None
     hint = values.number(declared.hint, frame)
     return np.where(np.isfinite(hint), hint, np.nan)
 
 
-def add_task(lowering: Lowering, declared: Task) -> None:
-    index, frame, _ = extent_of(lowering.values, declared.domain)
-    durations = np.array(frame.full(lowering.values.number(declared.duration, frame)))
-    if (wrong := (durations < 0) | (durations >= limits.LARGEST)).any():
-        message = f"`{declared.name}` would last {durations[np.argmax(wrong)]:g}{frame.at(wrong)}"
-        raise declared.duration.span.error(
-            message, f"a duration is 0 or more, and under {limits.LARGEST:g}", DataError
-        )
-    block = lowering.draft.add_columns(declared, declared.name, index, ZERO, INFINITY, integer=False)
-    lowering.tasks[declared.name] = Tasks(block, durations)
+def _whole_below(limit: Values) -> Values:
+    """33000000 / 1.1 falls short of 30000000 by a rounding error, which grows with the figure."""
+    noise = np.minimum(1e-9 + 1e-14 * np.abs(limit), 0.25)
+    return np.asarray(np.floor(limit + noise))
+
+
+def initial_values(lowering: Lowering, declared: Var, frame: Frame) -> Values:
+    """For each column, its series' value before the first period; NaN where that cannot be told."""
+    assert declared.initial
+    horizon = lowering.values.store.model.horizon
+    axes = {name: axis for name, axis in frame.axes.items() if name.isidentifier()}
+    timed = {name for name, axis in axes.items() if axis is not None and axis.name == horizon}
+    before = Frame(frame.size, axes, lambda name: np.full(frame.size, -1) if name in timed else frame[name])
+    try:
+        return frame.full(lowering.values.number(declared.initial, before))
+    except Error:
+        return frame.full(np.asarray(np.nan))
 
 
 def as_limit(limit: Values, operator: str, node: Expr, frame: Frame) -> Values:

@@ -10,6 +10,7 @@ from scipy.sparse import csr_array
 
 from .. import limits
 from ..compiled.arrays import Floats, Ints, Matrix
+from ..compiled.helpers import Helpers
 from ..compiled.index import Index
 from ..compiled.problem import Block, Maxima, block_at
 from ..compiled.program import Program
@@ -39,13 +40,22 @@ class Draft:
     terms: int = 0
     column_blocks: list[Block] = field(default_factory=list)
     row_blocks: list[Block] = field(default_factory=list)
-    maxima: list[tuple[Maxima, Span]] = field(default_factory=list)
+    maxima: list[Maxima] = field(default_factory=list)
+    helpers: list[Helpers] = field(default_factory=list)
+    convex: list[tuple[Block, Span]] = field(default_factory=list)  # Helpers that nothing holds down.
+    definitions: list[Block] = field(default_factory=list)  # Rows that only define helpers.
     implied: list[Implied] = field(default_factory=list)
     _bounds: list[tuple[Values, Values, Values]] = field(default_factory=list)
     _rows: list[Rows] = field(default_factory=list)
 
     def add_columns(
-        self, owner: Declaration, name: str, index: Index, lower: Values, upper: Values, integer: bool
+        self,
+        owner: Declaration,
+        name: str,
+        index: Index,
+        lower: Values,
+        upper: Values,
+        integer: Values | bool,
     ) -> Block:
         block = Block(name, index, self.columns, owner.span.place, owner.description)
         self.columns = _within(self.columns + len(index), limits.TUPLES, "columns in all")
@@ -53,6 +63,22 @@ class Draft:
         low, high, whole = (np.broadcast_to(part, len(index)) for part in (lower, upper, integer))
         self._bounds.append((low, high, whole))
         return block
+
+    def add_helpers(
+        self,
+        owner: Declaration,
+        word: str,
+        index: Index,
+        lower: Values,
+        upper: Values,
+        integer: Values | bool = False,
+    ) -> Block:
+        """Columns that are named like `cost.max`, and then `cost.max2`."""
+        stem = f"{owner.name}.{word}"
+        earlier = sum(block.name.rstrip("0123456789") == stem for block in self.column_blocks)
+        return self.add_columns(
+            owner, f"{stem}{earlier + 1}" if earlier else stem, index, lower, upper, integer
+        )
 
     def add_rows(self, owner: Declaration, index: Index, rows: Rows) -> Block:
         block = Block(owner.name, index, self.rows, owner.span.place, owner.description)
@@ -66,21 +92,21 @@ class Draft:
 
     def refuse_concave(self, rows: Rows) -> None:
         """A helper column may rise above the maximum that it stands for, so no row may gain by that."""
-        if not self.maxima:
-            return
         matrix = rows.matrix
-        entries = np.flatnonzero(matrix.indices >= self.maxima[0][0].block.start)
-        row = np.searchsorted(matrix.indptr, entries, side="right") - 1
-        lower, upper = (np.broadcast_to(side, matrix.shape[0])[row] for side in rows[1:])
-        wrong = np.isfinite(np.where(matrix.data[entries] > 0, lower, upper))
-        if wrong.any():
-            column = matrix.indices[entries[np.argmax(wrong)]]
-            span = next(span for part, span in self.maxima if column < part.block.span.stop)
-            raise span.error(
-                f"{span.quoted} is not convex where it is used, so it cannot be made linear",
-                "a `max` or `abs` of variables may be minimised or bounded above, and a `min` maximised or "
-                "bounded below; otherwise choose its argument with binary variables and `implies`",
-            )
+        for block, span in self.convex:
+            entries = np.flatnonzero((matrix.indices >= block.start) & (matrix.indices < block.span.stop))
+            row = np.searchsorted(matrix.indptr, entries, side="right") - 1
+            lower, upper = (np.broadcast_to(side, matrix.shape[0])[row] for side in rows[1:])
+            if np.isfinite(np.where(matrix.data[entries] > 0, lower, upper)).any():
+                remedy = (
+                    "a `cumulative` is the greatest total in use: it may be minimised or bounded above"
+                    if ".cumulative" in block.name
+                    else "a `max` or `abs` of variables may be minimised or bounded above, and a `min` maximised "
+                    "or bounded below; otherwise choose its argument with binary variables and `implies`"
+                )
+                raise span.error(
+                    f"{span.quoted} is not convex where it is used, so it cannot be made linear", remedy
+                )
 
     def program(self, cost: Floats, constant: float) -> Program:
         """Hands the pieces over, so that they are not held twice."""

@@ -70,7 +70,7 @@ class Evaluator:
         """Of the factors that are data."""
         value = np.asarray(1.0)
         for place, (operator, factor) in enumerate(zip(node.operators, node.factors, strict=True)):
-            if factor.type.kind != "linear":
+            if factor.type.kind not in ("linear", "task"):
                 next_value = self.number(factor, frame)
                 if operator == "/":
                     value = value / arithmetic.divisor(next_value, factor, frame)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from .evaluate import Evaluator
 
 _PART = 1_000_000  # Tuples that a condition is tested on at a time.
+_FEW = 200_000  # Tuples that stay in the cache.
 
 
 class Factor(NamedTuple):
@@ -52,6 +53,28 @@ def expand(values: Evaluator, domain: Domain, outer: Frame, limit: int = limits.
     factors = factors_of(domain, outer)
     local = {name for factor in factors for name in factor.names}
     return _Expansion(values, local, _conjuncts(domain.where), limit).run(factors, outer)
+
+
+def in_parts(values: Evaluator, domain: Domain, outer: Frame) -> Iterator[Frame]:
+    """The tuples of `expand`, a few members of the first set at a time, so that few are held at once."""
+    if len(domain.bindings) < 2 or not all(binding.names for binding in domain.bindings):
+        frames: Iterable[Frame] = [expand(values, domain, outer)]
+    else:
+        frames = _parts(
+            values,
+            Domain(domain.bindings[1:], domain.where),
+            expand(values, Domain(domain.bindings[:1]), outer),
+        )
+    return (frame for frame in frames if frame.size)
+
+
+def _parts(values: Evaluator, rest: Domain, leading: Frame) -> Iterator[Frame]:
+    done, step = 0, 16
+    while done < leading.size:
+        frame = expand(values, rest, leading.take(np.arange(done, min(done + step, leading.size))))
+        done += step
+        step = max(1, min(4 * step, step * _FEW // max(frame.size, 1)))
+        yield frame
 
 
 def in_written_order(domain: Domain, frame: Frame) -> Frame:

@@ -65,6 +65,7 @@ class Linear(NamedTuple):
 
 ZERO = np.zeros(())
 ONE = np.ones(())
+INFINITY = np.asarray(np.inf)
 
 
 def total(parts: Sequence[Linear]) -> Linear:

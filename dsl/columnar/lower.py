@@ -3,23 +3,27 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from ..compiled.problem import Block, Expression, Maxima, Tasks
-from ..errors import DataError
+from ..errors import DataError, printable
 from ..ir.model import Declaration, Var
-from ..ir.terms import Add, Aggregate, Apply, Expr, If, Multiply, Ref
+from ..ir.terms import Add, Aggregate, Apply, Expr, If, Multiply, Ref, has_successions
 from .aggregates import refuse_empty
+from .arcs import ARC, Arcs
 from .arithmetic import defined
 from .draft import Draft, Rows
 from .evaluate import Evaluator
-from .expand import expand
+from .expand import expand, in_parts
 from .frame import Frame, Values, runs
-from .linear import ONE, ZERO, Linear, Terms, total
+from .linear import INFINITY, ONE, ZERO, Linear, Terms, total
 from .lookup import locate
-
-INFINITY = np.asarray(np.inf)
+from .piecewise import piecewise
+from .resources import Resources, cumulative
+from .successions import Entries, arcs_of
+from .task_table import TaskTable
 
 
 @dataclass
@@ -29,9 +33,18 @@ class Lowering:
     variables: dict[str, Block] = field(default_factory=dict)
     tasks: dict[str, Tasks] = field(default_factory=dict)
     expressions: dict[str, Expression] = field(default_factory=dict)
+    initial: dict[str, Values] = field(default_factory=dict)
+    table: TaskTable = field(default_factory=TaskTable)
+    resources: Resources = field(default_factory=Resources)
+    arcs: Arcs = field(default_factory=Arcs)
+
+    @cached_property
+    def entries(self) -> Entries:
+        """Every `no_overlap` is added before anything that asks for this."""
+        return Entries(self)
 
     def linear(self, node: Expr, frame: Frame, owner: Declaration) -> Linear:
-        """`owner` is the declaration that the rows and columns of a `max` are named after."""
+        """`owner` is the declaration that helper rows and columns are named after. See also `summed`."""
         if node.type.kind != "linear" or not frame.size:
             return Linear(self.values.number(node, frame))
         match node:
@@ -56,21 +69,52 @@ class Lowering:
                 mask = self.values.truth(node.condition, frame)
                 branches = (node.then, frame.where(mask)), (node.otherwise, frame.where(~mask))
                 return total([self._summed(branch, inner, frame, owner) for branch, inner in branches])
+            case Aggregate(function="sum") if has_successions(node.body):
+                parts = (
+                    self._summed(node.body, part, frame, owner)
+                    for part in in_parts(self.values, node.domain, frame)
+                )
+                return total(list(parts))
             case Aggregate(function="sum"):
                 return self._summed(node.body, expand(self.values, node.domain, frame), frame, owner)
-            case Apply(function="start" | "end", arguments=(Ref() as task,)):
-                columns, durations = self.task(task, frame)
-                return Linear(durations if node.function == "end" else ZERO, [Terms(None, columns, ONE)])
+            case Apply(function="start" | "end" | "present", arguments=(Ref() as task,)):
+                return self._of_task(node.function, task, frame)
+            case Apply(function="next" | "is_first" | "is_last"):
+                found = arcs_of(self, node, frame)
+                return Linear(ZERO, [Terms(found.rows, self._spent(found.arcs + ARC), ONE)])
+            case Apply(function="cumulative"):
+                return cumulative(self, node, frame, owner)
+            case Apply(function="piecewise"):
+                return piecewise(self, node, frame, owner)
         assert isinstance(node, Apply | Aggregate)
         return self._extreme(node, frame, owner)
 
-    def task(self, node: Ref, frame: Frame) -> tuple[Values, Values]:
-        """The start column and the duration of each."""
+    def summed(self, linear: Linear, frame: Frame, owner: Declaration, binary: bool = False) -> Linear:
+        """The same with helper columns for its `next` terms, which no row can hold as they are."""
+        return self.arcs.summed(self.draft, linear, frame, owner, binary)
+
+    def of_columns(self, node: Expr, frame: Frame, owner: Declaration) -> Linear:
+        return self.summed(self.linear(node, frame, owner), frame, owner)
+
+    def task(self, node: Ref, frame: Frame) -> Values:
+        """Their numbers in `table`."""
         if not frame.size:
-            return np.zeros(0, dtype=np.int32), np.zeros(0)
-        tasks = self.tasks[node.name]
-        positions = frame.full(locate(self.values, node, frame, tasks.block.index)[0])
-        return self._spent(positions + tasks.block.start), tasks.durations.take(positions)
+            return np.zeros(0, dtype=np.int32)
+        positions = frame.full(locate(self.values, node, frame, self.tasks[node.name].block.index)[0])
+        return np.add(positions, self.table.first[node.name], dtype=np.int32)
+
+    def task_name(self, task: int) -> str:
+        return printable(self.draft.column_name(int(self.table.starts[task])))
+
+    def _of_task(self, function: str, node: Ref, frame: Frame) -> Linear:
+        tasks, declared, table = self.task(node, frame), self.tasks[node.name], self.table
+        if function == "present" and not declared.presence:
+            return Linear(ONE)
+        columns = {"start": table.starts, "end": table.ends, "present": table.presence}[function]
+        constant = ZERO
+        if function == "end" and not declared.ends:
+            columns, constant = table.starts, table.durations.take(tasks)
+        return Linear(constant, [Terms(None, self._spent(columns.take(tasks)), ONE)])
 
     def _spent(self, columns: Values) -> Values:
         self.draft.make_room(len(columns))
@@ -133,10 +177,10 @@ class Lowering:
         if isinstance(node, Aggregate):
             inner = expand(self.values, node.domain, frame)
             refuse_empty(node, inner.rows_in(frame), frame)
-            arguments.append((self.linear(node.body, inner, owner).times(sign), inner))
+            arguments.append((self.of_columns(node.body, inner, owner).times(sign), inner))
         else:
             for argument in node.arguments:
-                linear = self.linear(argument, frame, owner).times(sign)
+                linear = self.of_columns(argument, frame, owner).times(sign)
                 if argument.type.kind == "linear":
                     arguments.append((linear, frame))
                 else:
@@ -158,10 +202,7 @@ class Lowering:
         floor: Values,
         arguments: list[tuple[Linear, Frame]],
     ) -> Values:
-        stem = f"{owner.name}.{node.function}"
-        earlier = sum(part.block.name.rstrip("0123456789") == stem for part, _ in self.draft.maxima)
-        name = f"{stem}{earlier + 1}" if earlier else stem
-        block = self.draft.add_columns(owner, name, frame.as_index(), floor, INFINITY, integer=False)
+        block = self.draft.add_helpers(owner, node.function, frame.as_index(), floor, INFINITY)
         first_row, owners = self.draft.rows, []
         for linear, inner in arguments:
             owners.append(block.start + inner.rows_in(frame))
@@ -170,5 +211,6 @@ class Lowering:
                 owner, inner.as_index(), Rows(excess.matrix(inner.size), linear.constant, INFINITY)
             )
         maxima = Maxima(block, np.arange(first_row, self.draft.rows), np.concatenate(owners))
-        self.draft.maxima.append((maxima, node.span))
-        return np.arange(block.start, block.span.stop, dtype=np.int32)
+        self.draft.maxima.append(maxima)
+        self.draft.convex.append((block, node.span))
+        return block.numbers

@@ -14,8 +14,10 @@ from ..columnar.draft import Implied
 from .arrays import Bools, Floats, Ints
 from .bands import Band, bands_of
 from .bounds import least_values, places
+from .optimal_bounds import optimal_bounds
 from .problem import Derived, Problem
 from .program import Program
+from .time_windows import linked
 
 
 class Unbounded(Exception):
@@ -43,8 +45,8 @@ class _Switches(NamedTuple):
 def derive(problem: Problem, implied: Sequence[Implied]) -> Problem:
     """Sizes the switches of the `implied` rows, which so far have the limits that hold when switched on.
 
-    The bounds that this uses hold at every feasible point, so no plan is lost; and a row with its switches
-    on stays as written, so none is gained. Arrays of the program, which nobody else has yet, are overwritten.
+    The bounds that this uses hold at every feasible point, so no plan is lost; failing those, at some optimal
+    one. A row with its switches on stays as written, so no plan is gained. Arrays of the program, which nobody else has yet, are overwritten.
     """
     program = unswitched = problem.program
     bands = bands_of(program.matrix)
@@ -57,9 +59,21 @@ def derive(problem: Problem, implied: Sequence[Implied]) -> Problem:
     found += [switches for band in bands if (switches := _hand_written(unswitched, band, eligible))]
     if not found:
         return problem
-    least, feasible = least_values(unswitched, cache(lambda: _wanted(problem, found)))
+    wanted = cache(lambda: _wanted(problem, found))
+    least, feasible = least_values(linked(unswitched), wanted)
+    assumed = least
+    if implied and feasible and np.isinf(least).any():
+        open_ = np.isinf(least) & _wanted(problem, [switches for switches in found if switches.implied])
+        if open_.any():
+            assumed, notes = optimal_bounds(
+                problem, _switched_on(program, found), unswitched, implied, least, open_
+            )
+            problem = replace(problem, assumptions=notes)
+            _bound_maxima(problem, assumed)
     _bound_maxima(problem, least)
-    parts = [_resize(program, switches, least, feasible) for switches in found]
+    parts = [
+        _resize(program, switches, assumed if switches.implied else least, feasible) for switches in found
+    ]
     if not program.matrix.data.all():
         program.matrix.eliminate_zeros()
     derived = Derived(*(np.concatenate(column) for column in zip(*parts, strict=True)))
@@ -67,15 +81,35 @@ def derive(problem: Problem, implied: Sequence[Implied]) -> Problem:
 
 
 def _implied(program: Program, bands: list[Band], implied: Sequence[Implied]) -> list[_Switches]:
-    switch, active = np.full(program.rows, -1, dtype=np.int32), np.zeros(program.rows, dtype=bool)
+    layers: list[tuple[Ints, Bools]] = []  # A row's second switch is in the second layer.
     for part in implied:
-        switch[part.rows], active[part.rows] = part.switches, part.active
+        free = next((layer for layer in layers if (layer[0][part.rows] < 0).all()), None)
+        if free is None:
+            layers.append(
+                free := (np.full(program.rows, -1, dtype=np.int32), np.zeros(program.rows, dtype=bool))
+            )
+        free[0][part.rows], free[1][part.rows] = part.switches, part.active
     found = []
     for band in bands:
-        if (switched := switch[band.rows] >= 0).any():
-            entries = np.flatnonzero(band.columns == band.spread(switch[band.rows]))
-            found.append(_Switches(band, entries, active[band.rows][switched], implied=True))
+        parts = [
+            (np.flatnonzero(band.columns == band.spread(switch[band.rows])), active[band.rows][switched])
+            for switch, active in layers
+            if (switched := switch[band.rows] >= 0).any()
+        ]
+        if parts:
+            entries, actives = (np.concatenate(column) for column in zip(*parts, strict=True))
+            found.append(_Switches(band, entries, actives, implied=True))
     return found
+
+
+def _switched_on(program: Program, found: list[_Switches]) -> Program:
+    """A copy in which every implied row is in force."""
+    matrix = program.matrix.copy()
+    for band, entries, _, implied in found:
+        if implied:
+            matrix.data[matrix.indptr[band.rows.start] + entries] = 0.0
+    matrix.eliminate_zeros()
+    return replace(program, matrix=matrix)
 
 
 def _hand_written(program: Program, band: Band, eligible: Bools) -> _Switches | None:

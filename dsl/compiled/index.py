@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from .arrays import Ints
+from .arrays import Bools, Ints
 
 Label: TypeAlias = int | float | str  # A date is its ISO text.
 
@@ -66,6 +66,12 @@ class Index:
         else:
             codes = [int(code) for code in np.unravel_index(position, self.shape)]
         return tuple(axis.labels[code] for axis, code in zip(self.axes, codes, strict=True))
+
+    def where(self, kept: Bools) -> Index:
+        """Only the tuples in a mask. A scalar has no way to be empty, so it gains an axis with no members."""
+        if not self.axes:
+            return self if kept.all() else Index((Axis("", ()),))
+        return Index(self.axes, tuple(self.codes(axis)[kept] for axis in range(len(self.axes))))
 
     def find(self, codes: Sequence[Ints]) -> Ints:
         """The position of each tuple of codes (one array for each axis), or -1 where it is absent."""

@@ -2,44 +2,53 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
+from scipy.sparse import csr_array
 
+from ..ir.model import Declaration
 from ..ir.recipe import Recipe
 from .account import Account
-from .arrays import Floats, Ints, Matrix
+from .arrays import Bools, Floats, Ints, Matrix
+from .blocks import Block as Block
+from .blocks import block_at as block_at
+from .helpers import Helpers
 from .index import Axis, Index
 from .program import Program
-
-
-@dataclass(frozen=True, eq=False)
-class Block:
-    """One declaration's consecutive columns, rows or `no_overlap` groups, one for each tuple of `index`."""
-
-    name: str
-    index: Index
-    start: int
-    place: str = ""  # `plant.lot:21`
-    description: str | None = None
-
-    @property
-    def span(self) -> slice:
-        return slice(self.start, self.start + len(self.index))
-
-    def title(self, number: int) -> str:
-        """`make[rye, Jan]`, for a column, row or group number within `span`."""
-        labels = self.index.labels(number - self.start)
-        return f"{self.name}[{', '.join(map(str, labels))}]" if labels else self.name
+from .schedule import complete_tasks
 
 
 @dataclass(frozen=True, eq=False)
 class Tasks:
-    """A `task` declaration. Its columns are continuous start times."""
+    """A `task` declaration. The columns of `block` are continuous start times."""
 
     block: Block
-    durations: Floats
+    durations: Floats  # Of a `one_of`, the shortest.
+    presence: Block | None = None  # If it is optional.
+    ends: Block | None = None  # If it is optional, or a `one_of`.
+    chooses: bool = False  # Whether it is a `one_of`.
+
+    def present(self, x: Floats) -> Bools:
+        return x[self.presence.span] > 0.5 if self.presence else np.ones(len(self.durations), dtype=bool)
+
+    def end_times(self, x: Floats) -> Floats:
+        return x[self.ends.span] + 0.0 if self.ends else x[self.block.span] + self.durations
+
+
+@dataclass(frozen=True)
+class Changeover:
+    """A constraint that is held as times on arcs, with no rows.
+
+    Its index k is subscript `subscripts[k][1]` of the task before (0) or after (1), of these `families`.
+    """
+
+    name: str
+    place: str
+    description: str | None
+    families: tuple[str, str]
+    subscripts: tuple[tuple[int, int], ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +71,20 @@ class Expression:
 
 
 @dataclass(frozen=True, eq=False)
+class Goal:
+    """An objective: `sign` times `cost @ x + constant`, of which less is better."""
+
+    name: str
+    sign: int
+    cost: Floats
+    constant: float
+
+    def expression(self, description: str | None) -> Expression:
+        row, constant = csr_array(self.sign * self.cost[None, :]), np.array([self.sign * self.constant + 0.0])
+        return Expression(Index(), row, constant, description)
+
+
+@dataclass(frozen=True, eq=False)
 class Maxima:
     """Helper columns that stand for a `max`, `abs` or negated `min` of linear terms.
 
@@ -73,6 +96,16 @@ class Maxima:
     rows: Ints
     owners: Ints
 
+    @property
+    def blocks(self) -> tuple[Block, ...]:
+        return (self.block,)
+
+    def complete(self, program: Program, x: Floats) -> None:
+        x[self.block.span] = 0.0
+        needed = program.row_lower[self.rows] - program.matrix[self.rows] @ x
+        x[self.block.span] = program.lower[self.block.span]
+        np.maximum.at(x, self.owners, needed)
+
 
 @dataclass(frozen=True, eq=False)
 class Derived:
@@ -80,7 +113,7 @@ class Derived:
 
     One-sided row `rows[k]` is as written while column `switches[k]` equals `active[k]`. One step away it
     gave way by `written[k]` as written (infinity for `implies`), and now by its coefficient, which may be 0.
-    A hand-written row may have several switches.
+    A row may have several switches.
     """
 
     rows: Ints
@@ -93,7 +126,7 @@ class Derived:
 class Problem:
     """Immutable and picklable. The program always minimises: the model's objective is `sign` times its value.
 
-    Columns are those of `variables`, `tasks` and `maxima`. The blocks of `constraints` cover every row in
+    Columns are those of `variables`, `tasks` and helpers. The blocks of `constraints` cover every row in
     order, and several may share a name (both halves of an implied equation, the rows of a `max`). A false
     row without variables stays in the matrix, empty, so that it can be named.
     """
@@ -118,11 +151,30 @@ class Problem:
     account: Account = field(default_factory=Account)
     # For each column of a variable that has one: its value before the first period.
     initial: Mapping[str, Floats] = field(default_factory=dict)
+    cumulatives: tuple[Block, ...] = ()  # The columns of their peaks.
+    successions: tuple[Block, ...] = ()  # The columns that add up `next` terms.
+    changeovers: tuple[Changeover, ...] = ()
+    helpers: tuple[Helpers, ...] = ()  # Of `or` and `piecewise`.
+    definitions: tuple[Block, ...] = ()  # Rows that only define helpers, besides those of `maxima`.
+    earlier: tuple[Goal, ...] = ()  # The objectives that come before the program's, in order.
+    assumptions: tuple[str, ...] = ()  # Big-M constants that keep an optimal plan, but not every plan.
+    declarations: Mapping[str, Declaration] = field(default_factory=dict, repr=False)  # As written.
+
+    @property
+    def helper_blocks(self) -> list[Block]:
+        """The columns that no plan need state, since `completed` works them out."""
+        blocks = [block for part in self._helpers() for block in part.blocks]
+        return [
+            *blocks,
+            *self.cumulatives,
+            *self.successions,
+            *(t.ends for t in self.tasks.values() if t.ends),
+        ]
 
     @property
     def column_blocks(self) -> list[Block]:
-        blocks = [*self.variables.values(), *(part.block for part in self.tasks.values())]
-        return sorted([*blocks, *(part.block for part in self.maxima)], key=lambda block: block.start)
+        tasks = [block for part in self.tasks.values() for block in (part.block, part.presence) if block]
+        return sorted([*self.variables.values(), *tasks, *self.helper_blocks], key=lambda block: block.start)
 
     def column_name(self, column: int) -> str:
         return block_at(self.column_blocks, column).title(column)
@@ -131,19 +183,14 @@ class Problem:
         return block_at(self.constraints, row).title(row)
 
     def completed(self, x: Floats) -> Floats:
-        """A copy of `x` whose helper columns equal the maxima that they stand for."""
+        """A copy of `x` whose helper columns and `one_of` tasks are what the other columns make them."""
         x = x.copy()
-        for part in self.maxima:
-            x[part.block.span] = 0.0
-            needed = self.program.row_lower[part.rows] - self.program.matrix[part.rows] @ x
-            x[part.block.span] = self.program.lower[part.block.span]
-            np.maximum.at(x, part.owners, needed)
+        complete_tasks(self.program, x)
+        for part in self._helpers():
+            part.complete(self.program, x)
         return x
 
-
-def block_at(blocks: Iterable[Block], number: int) -> Block:
-    """The block that holds a column, row or group."""
-    for block in blocks:
-        if block.start <= number < block.span.stop:
-            return block
-    raise IndexError(number)
+    def _helpers(self) -> list[Helpers]:
+        """Each after those that it depends on."""
+        parts: list[Helpers] = [*self.maxima, *self.helpers]
+        return sorted(parts, key=lambda part: part.blocks[0].start)

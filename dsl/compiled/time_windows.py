@@ -9,12 +9,16 @@ the sum of all durations and lags.
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
+from .amend import with_rows
 from .arrays import Bools, Floats, Ints
 from .bounds import propagate
-from .program import Program
+from .program import Intervals, Program
+from .schedule import depth_of, owners_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,34 +61,130 @@ class Floors:
 
 
 def occupation(program: Program) -> Floats:
-    """How long each column's task holds its machines."""
+    """How long each column's task holds its machines and resources."""
     duration = np.zeros(program.columns)
-    if program.no_overlaps:
-        np.maximum.at(duration, program.no_overlaps.columns, program.no_overlaps.durations)
+    if (rules := program.no_overlaps) is not None:
+        for part in (rules, rules.cumulatives):
+            if part is not None:
+                np.maximum.at(duration, part.columns, part.durations)
     return duration
+
+
+def ruled(program: Program) -> Bools:
+    """The columns that more than the rows depends on."""
+    found = occupation(program) > 0
+    if (rules := program.no_overlaps) is not None:
+        if rules.intervals:
+            found[rules.intervals.starts] = found[rules.intervals.ends] = True
+        if rules.cumulatives:
+            found[rules.cumulatives.peaks] = True
+        if rules.sequences:
+            found[rules.sequences.columns] = True
+    return found
+
+
+def linked(program: Program) -> Program:
+    """With a row for each `one_of`: it starts at the sum of its members' starts, since the absent are 0."""
+    tasks = None if program.no_overlaps is None else program.no_overlaps.intervals
+    if tasks is None or not len(choosing := np.flatnonzero(np.isnan(tasks.durations))):
+        return program
+    shape = (len(tasks.starts), program.columns)
+    members = sparse.csr_array(
+        (np.ones(len(tasks.members)), tasks.starts[tasks.members], tasks.offsets), shape
+    )
+    own = sparse.eye_array(program.columns, format="csr")[tasks.starts]
+    return with_rows(program, (own - members)[choosing], 0.0, 0.0)
 
 
 def windows(program: Program) -> tuple[Floats, Floats]:
     """Bounds on the columns that keep an optimal plan, if there is one. A task's may still be infinite."""
-    lower, upper = propagate(program)
-    duration = occupation(program)
-    if not duration.any() or (lower > upper).any():
+    whole = linked(program)
+    lower, upper = propagate(whole)
+    latest = None if (lower > upper).any() else latest_times(program, lower, upper)
+    if latest is None:
         return lower, upper
+    return propagate(replace(whole, lower=lower, upper=np.minimum(upper, latest)))
+
+
+def latest_times(program: Program, lower: Floats, upper: Floats, others: Ints | None = None) -> Floats | None:
+    """The latest useful value of the tasks' columns and of `others`, given bounds that every plan meets."""
+    reach, opening, timed = *_reach(program), occupation(program) > 0
+    held = ruled(program)
+    if others is not None:
+        timed[others] = True
+    if (rules := program.no_overlaps) is not None and (tasks := rules.intervals):
+        timed[tasks.starts], timed[tasks.ends] = True, False
+        program, lower, upper = _with_lengths(program, tasks, lower, upper)
     floors = Floors.of(program)
-    for moving in (duration > 0, (duration > 0) & np.isinf(upper)):
-        latest = _latest(program, floors, moving, lower, upper) if moving.any() else None
+    for moving in (timed, timed & np.isinf(upper)):
+        opening = max(opening, (upper + reach)[timed & ~moving].max(initial=0.0))
+        latest = (
+            _latest(program, floors, moving, lower, upper, _Tasks(reach, opening, held))
+            if moving.any()
+            else None
+        )
         if latest is not None:
-            return propagate(replace(program, lower=lower, upper=np.minimum(upper, latest)))
-    return lower, upper
+            return latest
+    return None
 
 
-def _latest(program: Program, floors: Floors, moving: Bools, lower: Floats, upper: Floats) -> Floats | None:
+class _Tasks(NamedTuple):
+    reach: Floats  # How long after each column's time a task or its changeover may go on.
+    opening: float  # A time by which the tasks that do not move are over, and any machine can begin.
+    ruled: Bools
+
+
+def _reach(program: Program) -> tuple[Floats, float]:
+    """A `one_of` stands for its members. With the longest wait before a first task."""
+    reach, opening, rules = occupation(program), 0.0, program.no_overlaps
+    if rules is None:
+        return reach, opening
+    if rules.sequences:
+        for group in np.flatnonzero(rules.sequences.starts >= 0).tolist():
+            times, entries = (
+                rules.square(rules.sequences.times, group),
+                slice(*rules.offsets[group : group + 2]),
+            )
+            longest = times.max(axis=1, where=np.isfinite(times), initial=0.0)
+            np.maximum.at(reach, rules.columns[entries], rules.durations[entries] + longest[:-1])
+            opening = max(opening, float(longest[-1]))
+    if tasks := rules.intervals:
+        reach[tasks.starts] = _longest(tasks, np.fmax(reach[tasks.starts], tasks.durations))
+        reach[tasks.starts[tasks.members]] = 0.0
+    return reach, opening
+
+
+def _longest(tasks: Intervals, lengths: Floats) -> Floats:
+    """With each `one_of` as long as its longest member."""
+    lengths = np.nan_to_num(lengths)
+    for _ in range(depth_of(tasks)):
+        np.maximum.at(lengths, owners_of(tasks.offsets), lengths[tasks.members])
+    return lengths
+
+
+def _with_lengths(
+    program: Program, tasks: Intervals, lower: Floats, upper: Floats
+) -> tuple[Program, Floats, Floats]:
+    """Each end column becomes its task's length, which moving the task leaves alone."""
+    shape = (program.columns, program.columns)
+    change = sparse.eye_array(shape[0], format="csr") + sparse.csr_array(
+        (np.ones(len(tasks.ends)), (tasks.ends, tasks.starts)), shape
+    )
+    matrix, lower, upper = program.matrix @ change, lower.copy(), upper.copy()
+    matrix.eliminate_zeros()
+    lower[tasks.ends], upper[tasks.ends] = 0.0, _longest(tasks, tasks.durations)
+    return replace(program, cost=program.cost @ change, matrix=matrix), lower, upper
+
+
+def _latest(
+    program: Program, floors: Floors, moving: Bools, lower: Floats, upper: Floats, tasks: _Tasks
+) -> Floats | None:
     """The latest useful value of each column when those in `moving` can be moved earlier, or None."""
     rising = floors.value > 0
     least = floors.least(lower, upper)
     # A lateness that only one equation defines falls as the times do, so it never holds them back.
     single = np.bincount(program.matrix.indices, minlength=program.columns) == 1
-    slack = single & ~program.integer & (program.cost >= 0) & np.isfinite(lower) & (occupation(program) == 0)
+    slack = single & ~program.integer & (program.cost >= 0) & np.isfinite(lower) & ~tasks.ruled & ~moving
     giving = slack[floors.column] & floors.equation[floors.row]
     least[giving] = (floors.value * lower[floors.column])[giving]
     while True:  # A column without limit that tasks wait for is a time as well, and moves with them.
@@ -102,11 +202,9 @@ def _latest(program: Program, floors: Floors, moving: Bools, lower: Floats, uppe
         return None
 
     needed = floors.needed(np.where(moves & is_lag[floors.row], 0.0, least))
-    duration = occupation(program)
     dates = needed[moves & rising & ~is_lag[floors.row]]
-    staying = (upper + duration)[(duration > 0) & ~moving]
-    opening = np.concatenate([program.lower[moving], dates, staying]).max()
-    spans = np.where(moving, duration, 0.0)
+    opening = np.concatenate([program.lower[moving], dates, [tasks.opening]]).max()
+    spans = np.where(moving, tasks.reach, 0.0)
     leading = moves & ~rising & is_lag[floors.row]
     np.maximum.at(spans, floors.column[leading], -needed[leading])
     step = float(program.integer[moving].any())  # Integers move only by whole steps.

@@ -12,8 +12,9 @@ import numpy as np
 
 from .arrays import Bools, Floats, Ints
 from .problem import Problem, block_at
-from .program import NoOverlaps, Program
+from .program import Program
 from .units import column_units, units_of
+from .verify_tasks import task_faults, tasks_hold
 
 ABSOLUTE = 1e-6  # Of a column's unit, which is under 1 only where the model's own values are tiny.
 RELATIVE = 1e-9  # Of the continuous terms.
@@ -39,7 +40,7 @@ def satisfies(program: Program, x: Floats) -> bool:
     if _fractional(program, x).any() or _outside(program, x).any():
         return False
     x = _snapped(program, x)
-    return not len(_broken_rows(program, x)[0]) and not len(_overlaps(program.no_overlaps, x)[0])
+    return not len(_broken_rows(program, x)[0]) and tasks_hold(program, x)
 
 
 def is_feasible(problem: Problem, x: Floats) -> bool:
@@ -47,7 +48,7 @@ def is_feasible(problem: Problem, x: Floats) -> bool:
 
 
 def violations(problem: Problem, x: Floats) -> list[Violation]:
-    """Everything that `x` breaks: columns, then rows, then overlaps. Empty exactly if it is feasible."""
+    """Everything that `x` breaks: columns, then rows, then overlaps. Empty exactly if the model allows it."""
     program = problem.program
     if x.shape != program.cost.shape:
         return [Violation("the plan", f"has {x.size} values, not {program.columns}", np.inf)]
@@ -69,9 +70,9 @@ def violations(problem: Problem, x: Floats) -> list[Violation]:
     # A value that is already reported enters the rows as it was given.
     x = np.where(_fractional(program, x) | _outside(program, x), x, _snapped(program, x))
     rows, excesses = _broken_rows(program, x)
-    overlaps = _overlap_violations(problem, x)
+    overlaps = [Violation(*fault) for fault in task_faults(problem, x)]
     written = ~_true_as_written(problem, rows, excesses, x)
-    if found or overlaps or written.any():
+    if found or overlaps or written.any() or problem.assumptions:
         rows, excesses = rows[written], excesses[written]
     for row, excess in zip(rows.tolist(), excesses.tolist(), strict=True):
         block = block_at(problem.constraints, row)
@@ -95,17 +96,6 @@ def _true_as_written(problem: Problem, rows: Ints, excesses: Floats, x: Floats) 
             now = np.abs(problem.program.matrix[derived.rows[off], derived.switches[off]])
             np.add.at(spare, derived.rows[off], derived.written[off] - now)
     return excesses <= spare[rows]
-
-
-def _overlap_violations(problem: Problem, x: Floats) -> list[Violation]:
-    found = []
-    overlaps = (array.tolist() for array in _overlaps(problem.program.no_overlaps, x))
-    for group, first, second, amount in zip(*overlaps, strict=True):
-        block = block_at(problem.no_overlaps, group)
-        pair = f"{problem.column_name(first)} and {problem.column_name(second)}"
-        fault = f"is broken: {pair} overlap by {amount:.10g}"
-        found.append(Violation(block.title(group), fault, amount, block.place))
-    return found
 
 
 def _fractional(program: Program, x: Floats) -> Bools:
@@ -154,21 +144,3 @@ def _tolerances(program: Program, rows: Ints, x: Floats) -> Floats:
     noise = terms * np.where(continuous, RELATIVE, ROUNDING)
     tolerances: Floats = ABSOLUTE * unit + np.bincount(owner, noise, len(rows))
     return tolerances
-
-
-def _overlaps(groups: NoOverlaps | None, x: Floats) -> tuple[Ints, Ints, Ints, Floats]:
-    """Neighbours in time that overlap: their group, their two columns, and by how much."""
-    if groups is None:
-        none = np.zeros(0, dtype=np.int64)
-        return none, none, none, np.zeros(0)
-    occupying = groups.durations > 0
-    group = np.repeat(np.arange(len(groups)), np.diff(groups.offsets))[occupying]
-    columns, durations = groups.columns[occupying], groups.durations[occupying]
-    order = np.lexsort((x[columns] + durations / 2, group))
-    group, columns, durations = group[order], columns[order], durations[order]
-    starts = x[columns]
-    ends = starts + durations
-    amount = ends[:-1] - starts[1:]
-    at = np.flatnonzero((group[:-1] == group[1:]) & (amount > ABSOLUTE + 4 * ROUNDING * np.abs(ends[:-1])))
-    shared = np.minimum(ends[at], ends[at + 1]) - np.maximum(starts[at], starts[at + 1])
-    return group[at], columns[at], columns[at + 1], shared

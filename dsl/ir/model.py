@@ -79,7 +79,11 @@ class Check(Declaration):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Task(Declaration):
-    duration: Expr
+    """It has a `duration`, or else a `choice`: the `Apply` `one_of`."""
+
+    duration: Expr | None = None
+    choice: Expr | None = None
+    optional: bool = False
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -91,13 +95,15 @@ class Let(Declaration):
 class Objective(Declaration):
     value: Expr
     maximize: bool
+    follows: bool = False  # Written after `then`.
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Constraint(Declaration):
-    """`body` is a `Compare`, the `Aggregate` `no_overlap`, or the `Apply` `implies`.
+    """`body` is `no_overlap`, a rule, or `implies` of two rules.
 
-    The arguments of `implies` are a `Ref` to a binary variable, or `not` applied to one, and a `Compare`.
+    A rule is a `Compare`, a binary term, or `and`, `or` or `not` of rules. Under `not` and before `implies`,
+    a `Compare` only tests a binary term, as `b == 1` does.
     """
 
     body: Expr
@@ -128,7 +134,8 @@ class Model:
 
     @property
     def objective(self) -> Objective:
-        return self.all(Objective)[0]
+        """The last, where there are several in order."""
+        return self.all(Objective)[-1]
 
     @property
     def horizon(self) -> str | None:

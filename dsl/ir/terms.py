@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias, TypeGuard
 
 from .span import Span
 
@@ -30,6 +30,9 @@ LINEAR = Type("linear")
 LABEL = Type("label")
 CONDITION = Type("condition")
 TASK = Type("task")
+
+EACH = ""  # The function of a bare generator, such as `(job[j] for j in Jobs)`.
+SUCCESSIONS = {"next": 2, "is_first": 1, "is_last": 1}  # With the number of tasks that each takes.
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,8 +83,10 @@ class If(Expr):
 class Apply(Expr):
     """A function of a list of arguments.
 
-    It is one of `min max abs floor ceil sqrt mod position start end`; `size first last`, whose argument is
-    a `Ref` to a set; or an operator: `^`, `not`, `implies`, and `and` and `or`, which take two or more.
+    It is one of `min max abs floor ceil sqrt mod position start end present`; `size first last`, whose
+    argument is a `Ref` to a set; `next is_first is_last`, whose tasks may be followed by a `Ref` to a
+    constraint; `no_overlap cumulative one_of piecewise`, whose arguments may be generators; or an operator:
+    `^`, `not`, `implies`, and `and` and `or`, which take two or more.
     """
 
     function: str
@@ -90,7 +95,7 @@ class Apply(Expr):
 
 @dataclass(frozen=True, eq=False)
 class Aggregate(Expr):
-    """`function(body for domain)`, for `sum`, `min`, `max` and `no_overlap`."""
+    """`function(body for domain)`, for `sum`, `min` and `max`; or a generator, whose function is `EACH`."""
 
     function: str
     body: Expr
@@ -107,7 +112,7 @@ class Compare(Expr):
 
 @dataclass(frozen=True, eq=False)
 class Tuple(Expr):
-    """`(i, j)`. It does not outlive parsing in a model that is right."""
+    """`(i, j)`. In a model that is right, only a point of a `piecewise` outlives parsing."""
 
     members: tuple[Expr, ...]
 
@@ -187,6 +192,14 @@ def walk(*roots: Expr) -> Iterator[Expr]:
 
 def names_in(*roots: Expr) -> set[str]:
     return {node.name for node in walk(*roots) if isinstance(node, Ref)}
+
+
+def is_call(node: Expr | None, *functions: str) -> TypeGuard[Apply]:
+    return isinstance(node, Apply) and node.function in functions
+
+
+def has_successions(*roots: Expr) -> bool:
+    return any(is_call(node, *SUCCESSIONS) for node in walk(*roots))
 
 
 def links(node: Compare) -> tuple[Compare, ...]:

@@ -12,6 +12,7 @@ from lark import Token
 
 from ..ir.span import Span
 from ..ir.terms import (
+    EACH,
     Add,
     Aggregate,
     Apply,
@@ -80,8 +81,17 @@ class ExpressionBuilder:
     def apply(self, parts: Parts) -> Apply:
         return Apply(self.span(parts), name_of(parts[0]), tuple(parts[2::2]))
 
-    def aggregate(self, parts: Parts) -> Aggregate:
-        return Aggregate(self.span(parts), name_of(parts[0]), parts[2], parts[4])
+    def aggregate(self, parts: Parts) -> Aggregate | Apply:
+        """In `f(a, b for domain)`, the domain is that of `b` alone."""
+        *others, body = parts[2:-3:2]
+        if not others:
+            return Aggregate(self.span(parts), name_of(parts[0]), body, parts[-2])
+        domain: Domain = parts[-2]
+        each = Aggregate(self.span([body, domain.parts[-1]]), EACH, body, domain)
+        return Apply(self.span(parts), name_of(parts[0]), (*others, each))
+
+    def generator(self, parts: Parts) -> Aggregate:
+        return Aggregate(self.span(parts), EACH, parts[1], parts[3])
 
     def parentheses(self, parts: Parts) -> Expr:
         inner: tuple[Expr, ...] = tuple(parts[1::2])

@@ -18,7 +18,8 @@ FORMS = {
     "param": "write `param name[Items] >= 0 default 0`, or `param name[i in Items] >= 0 = value`",
     "check": "write `check name[i in Items]: condition`",
     "var": "write `var name[Items] >= 0 <= 10 integer`: one name, then its attributes, without commas",
-    "task": "write `task name[j in Jobs] lasts duration[j]`",
+    "task": "write `task name[j in Jobs] lasts duration[j]`, with `optional` after it if it may be absent; "
+    "or `task name[j in Jobs] = one_of(way[j, m] for m in Machines)`",
     "let": "write `let name[i in Items] = expression`",
     "minimize": "write `minimize cost: expression`",
     "maximize": "write `maximize profit: expression`",
@@ -32,6 +33,10 @@ CLOSERS = {"(": ")", "[": "]", "{": "}"}
 
 _SUM = "write `sum(term for i in Items, t in Periods)`"
 LISTED = 'members are listed in the data, not in the model; to pick a few, write `i == "a" or i == "b"`'
+SEQUENCE = (
+    "a `no_overlap` orders its tasks; write changeovers as "
+    "`next(op[a], op[b]) implies end(op[a]) + changeover[a, b] <= start(op[b])`"
+)
 _CHARACTERS = {
     '"': 'close the text with `"` on the same line',
     ";": "statements need no terminator: remove it",
@@ -65,6 +70,8 @@ _WORDS = {
     **dict.fromkeys(("variable", "variables", "dvar"), FORMS["var"]),
     **dict.fromkeys(("parameter", "parameters"), FORMS["param"]),
     **dict.fromkeys(("continuous", "real", "float", "free"), "a variable is free and continuous by default"),
+    **dict.fromkeys(("interval", "intervals", "interval_var", "activity"), FORMS["task"]),
+    **dict.fromkeys(("sequence", "sequence_var"), SEQUENCE),
     "forall": _CHARACTERS["∀"],
     "elif": "write `else if`",
 }
@@ -77,10 +84,16 @@ def for_character(character: str, before: Sequence[Token]) -> str | None:
     return _CHARACTERS.get(character)
 
 
+def for_word(word: str) -> str | None:
+    return _WORDS.get(word)
+
+
 def for_token(found: Token, before: Sequence[Token], after: str, expected: Set[str]) -> str | None:
     """`after` is the text that follows the token."""
     previous, keyword = str(before[-1]) if before else "", keyword_of(before)
     opener = unclosed(before)
+    if found == "dvar" and (declared := _WORDS.get("".join(after.split()[:1]))):
+        return declared
     if known := _SIGNS.get(previous + found) or _SIGNS.get(found + after[:1]) or _WORDS.get(found):
         return known
     if found.type == "NAME" and (close := did_you_mean(found, filter(str.islower, expected))):
@@ -95,6 +108,8 @@ def for_token(found: Token, before: Sequence[Token], after: str, expected: Set[s
         return f"{_SUM}, with one `for`; a constraint's domain follows its name"
     if found == "if":
         return "a filter is written with `where`, and a choice as `if condition then a else b`"
+    if previous == "then" and "minimize" in expected:
+        return "write `minimize late: e1 then minimize cost: e2`"
     if found == "implies":
         return "a constraint has one `implies`, outside any parentheses: `b implies left <= right`"
     if _called(before) == "sum" and found != ",":

@@ -8,12 +8,26 @@ from typing import Any, NamedTuple, TypeAlias
 from lark import Token
 
 from .. import limits
-from ..errors import Error
-from ..ir.model import Bound, Check, Constraint, Declaration, Let, Objective, Param, Set, Strategy, Task, Var
+from ..errors import Error, did_you_mean
+from ..ir.model import (
+    Bound,
+    Check,
+    Constraint,
+    D,
+    Declaration,
+    Let,
+    Objective,
+    Param,
+    Set,
+    Strategy,
+    Task,
+    Var,
+)
 from ..ir.recipe import Call, Recipe, Then
 from ..ir.span import Span
 from ..ir.terms import Domain, Range, Ref, children
 from .expressions import ExpressionBuilder, Parts, as_members, as_set, name_of, unquoted
+from .hints import FORMS, for_word
 
 
 class Header(NamedTuple):
@@ -23,8 +37,14 @@ class Header(NamedTuple):
     base: Ref | None
 
 
+class Objectives(NamedTuple):
+    """One objective, or several joined by `then`."""
+
+    chain: tuple[Objective, ...]
+
+
 class Replace(NamedTuple):
-    declaration: Declaration
+    declaration: Declaration | Objectives
 
 
 class Drop(NamedTuple):
@@ -32,7 +52,7 @@ class Drop(NamedTuple):
     name: str
 
 
-Statement: TypeAlias = Header | Declaration | Replace | Drop
+Statement: TypeAlias = Header | Declaration | Objectives | Replace | Drop
 
 
 class Setting(NamedTuple):
@@ -69,12 +89,15 @@ class StatementBuilder(ExpressionBuilder):
 
     def declaration(self, parts: Parts) -> Declaration:
         declared: Declaration = parts[0]
+        return self._described(declared, parts[1:])
+
+    def _described(self, declared: D, description: Parts) -> D:
         level = declared.parts
         for _ in range(limits.NESTING):
             level = tuple(child for node in level for child in children(node))
         if level:
             raise _too_deep(declared.span, f"`{declared.name}`")
-        return replace(declared, description=unquoted(parts[1])) if len(parts) > 1 else declared
+        return replace(declared, description=unquoted(description[0])) if description else declared
 
     def head(self, parts: Parts) -> dict[str, Any]:
         domain = parts[2] if len(parts) > 1 else Domain()
@@ -111,13 +134,29 @@ class StatementBuilder(ExpressionBuilder):
         return Check(**parts[1], condition=parts[3])
 
     def task(self, parts: Parts) -> Task:
-        return Task(**parts[1], duration=parts[3])
+        optional = [part for part in parts if isinstance(part, Span)]
+        if len(optional) > 1:
+            raise optional[1].error("`optional` is given twice")
+        word, value = (part for part in parts[2:] if not isinstance(part, Span))
+        duration, choice = (value, None) if word == "lasts" else (None, value)
+        return Task(**parts[1], duration=duration, choice=choice, optional=bool(optional))
+
+    def modifier(self, parts: Parts) -> Span:
+        span = self.span(parts)
+        if parts[0] != "optional":
+            remedy = did_you_mean(parts[0], ["optional"]) or for_word(parts[0]) or FORMS["task"]
+            raise span.error(f"a task may be `optional`, and {span.quoted} means nothing here", remedy)
+        return span
 
     def let(self, parts: Parts) -> Let:
         return Let(**parts[1], value=parts[3])
 
     def objective(self, parts: Parts) -> Objective:
-        return Objective(**self.head(parts[1:2]), value=parts[3], maximize=parts[0] == "maximize")
+        declared = Objective(**self.head(parts[1:2]), value=parts[3], maximize=parts[0] == "maximize")
+        return self._described(declared, parts[4:])
+
+    def objectives(self, parts: Parts) -> Objectives:
+        return Objectives(tuple(replace(each, follows=k > 0) for k, each in enumerate(parts[::2])))
 
     def constraint(self, parts: Parts) -> Constraint:
         return Constraint(**parts[1], body=parts[3])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ...dsl.ir.model import Check, Constraint, Declaration, Let, Model, Param, Set, Task, Var
+from ...dsl.ir.model import Check, Constraint, Declaration, Let, Model, Objective, Param, Set, Task, Var
 from ...dsl.ir.terms import names_in
 from .escape import escaped
 from .formulas import Printer
@@ -39,7 +39,7 @@ def document(model: Model) -> str:
     lets = [let for let in model.all(Let) if let.name not in written_out]
     needed = _needed(model)
     parts = [
-        ("", "maximise" if model.objective.maximize else "minimise", [objective(model, show)]),
+        *(("", _lead(each), [objective(model, each, show)]) for each in model.all(Objective)),
         ("", "subject to", of(model.all(Constraint), model.all(Task), model.all(Var))),
         ("", "where", of(let for let in lets if let.name in needed)),
         ("Derived data", "", of(model.all(Set), model.all(Param))),
@@ -67,9 +67,15 @@ def document(model: Model) -> str:
     return "\n".join(lines)
 
 
+def _lead(declared: Objective) -> str:
+    if declared.follows:
+        return "then max." if declared.maximize else "then min."
+    return "maximise" if declared.maximize else "minimise"
+
+
 def _needed(model: Model) -> set[str]:
     """The names on which the objective and the constraints depend."""
-    roots: list[Declaration] = [model.objective, *model.all(Constraint), *model.all(Var)]
+    roots: list[Declaration] = [*model.all(Objective), *model.all(Constraint), *model.all(Var)]
     needed = names_in(*(part for root in roots for part in root.parts))
     for let in reversed(model.all(Let)):  # Each follows those that it uses.
         if let.name in needed:

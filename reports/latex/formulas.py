@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...dsl.ir.terms import (
+    EACH,
     Add,
     Aggregate,
     Apply,
@@ -19,7 +20,9 @@ from ...dsl.ir.terms import (
     Multiply,
     Range,
     Ref,
+    Tuple,
 )
+from .escape import escaped
 from .pieces import (
     BREAK,
     RELATIONS,
@@ -43,6 +46,13 @@ _FENCES = {
     "floor": ("\\lfloor ", "\\rfloor "),
     "ceil": ("\\lceil ", "\\rceil "),
 }
+_NAMES = {
+    "position": "pos",
+    "no_overlap": "disjoint",
+    "one_of": "one\\,of",
+    "is_first": "is\\,first",
+    "is_last": "is\\,last",
+}
 
 
 @dataclass(frozen=True)
@@ -56,6 +66,14 @@ class Printer:
         match node:
             case Constant():
                 return constant(node.value)
+            case Ref() if node.type.kind == "task":
+                return Math(f"[{self._function('start', [node]).tex}, {self._function('end', [node]).tex})")
+            case Ref() if node.type.kind == "condition":
+                return Math(
+                    subscripted(f"\\text{{{escaped(node.name)}}}", [self(each) for each in node.subscripts])
+                )
+            case Tuple():
+                return Math(tuple_of([self(member) for member in node.members]))
             case Ref():
                 return Math(subscripted(self.symbols.of(node.name), [self(each) for each in node.subscripts]))
             case Add():
@@ -140,12 +158,8 @@ class Printer:
 
     def _aggregate(self, node: Aggregate) -> Math:
         domain = node.domain
-        if node.function == "no_overlap":
-            assert isinstance(node.body, Ref)
-            interval = (
-                f"[{self._function('start', [node.body]).tex}, {self._function('end', [node.body]).tex})"
-            )
-            return Math(f"\\operatorname{{disjoint}}{self.builder(interval, domain)}")
+        if node.function == EACH:
+            return Math(self.builder(self(node.body), domain))
         conditions = self.conditions(domain.where)
         if any(size(condition) > UNBROKEN for condition in conditions):
             return Math(f"\\{node.function}{self.builder(self(node.body), domain)}", Level.OPERATOR)
@@ -165,12 +179,18 @@ class Printer:
         start = f"{spelt(binding.names[0])} = {self(binding.set.low)}"
         return f"\\sum{under([start, *lines[1:]])}^{{{unbroken(self(binding.set.high))}}}"
 
+    def rule(self, node: Expr, value: int = 1) -> Math:
+        """A binary term that stands for a condition is written as an equation."""
+        if node.type.kind == "linear":
+            return Math(f"{self(node)} = {value}", Level.COMPARISON)
+        return self.math(node) if value else Math(f"\\lnot {self(node, Level.ATOM)}", Level.COMPARISON)
+
     def _function(self, function: str, arguments: Sequence[Expr]) -> Math:
-        first, *rest = map(self.math, arguments)
+        if function in ("start", "end") and isinstance(task := arguments[0], Ref):
+            symbol = (self.symbols.names if function == "start" else self.symbols.ends)[task.name]
+            return Math(subscripted(symbol, [self(each) for each in task.subscripts]))
+        first, *rest = map(self.rule if function in ("and", "or", "implies") else self.math, arguments)
         match function:
-            case "start" | "end" if isinstance(task := arguments[0], Ref):
-                symbol = (self.symbols.names if function == "start" else self.symbols.ends)[task.name]
-                return Math(subscripted(symbol, [self(each) for each in task.subscripts]))
             case "^":
                 return Math(f"{first.at(Level.ATOM)}^{{{unbroken(rest[0].tex)}}}", Level.POWER)
             case "and" | "or":
@@ -178,13 +198,9 @@ class Printer:
                 operands = (each.at(Level.COMPARISON) for each in [first, *rest])
                 return Math(f"{BREAK}\\text{{ {function} }} ".join(operands), level)
             case "not":
-                return Math(f"\\lnot {first.at(Level.ATOM)}", Level.COMPARISON)
+                return self.rule(arguments[0], 0)
             case "implies":
-                switch = arguments[0]
-                premise = (
-                    f"{self(switch.arguments[0])} = 0" if isinstance(switch, Apply) else f"{first.tex} = 1"
-                )
-                return Math(f"{premise}{BREAK}\\implies {rest[0].tex}", Level.OR)
+                return Math(f"{first.tex}{BREAK}\\implies {rest[0].tex}", Level.OR)
             case "abs" | "floor" | "ceil" | "size":
                 left, right = _FENCES.get(function, _FENCES["abs"])
                 return Math(fenced(left, first.tex, right))
@@ -195,5 +211,7 @@ class Printer:
         listed = f",{BREAK}".join(each.tex for each in [first, *rest])
         if function in ("min", "max"):
             return Math(f"\\{function}" + fenced("\\{", listed, "\\}"), Level.POWER)
-        name = "pos" if function == "position" else function
+        name = _NAMES.get(function, function)
+        if not rest and isinstance(arguments[0], Aggregate) and arguments[0].function == EACH:
+            return Math(f"\\operatorname{{{name}}}{listed}")
         return Math(f"\\operatorname{{{name}}}{fenced('(', listed, ')')}", Level.POWER)

@@ -23,7 +23,7 @@ Symbol & Name in the model & Meaning \\
 
 def glossary(model: Model, show: Printer, numbers: Mapping[str, int]) -> Iterator[str]:
     """`numbers` has the first equation of each declaration."""
-    rules: list[Declaration] = [model.objective, *model.all(Constraint)]
+    rules: list[Declaration] = [*model.all(Objective), *model.all(Constraint)]
     groups = {
         "Sets": [_set(found, show, numbers) for found in model.all(Set)],
         "Parameters": [_parameter(found, show, numbers) for found in model.all(Param)],
@@ -88,4 +88,4 @@ def _variable(found: Var, show: Printer) -> str:
 
 def _task(found: Task, show: Printer) -> str:
     symbols = f"{head(found, show)},\\ {head(found, show, show.symbols.ends[found.name])}"
-    return _row(_math(symbols), found, ["the task's start and end"])
+    return _row(_math(symbols), found, [f"the {'optional ' * found.optional}task's start and end"])

@@ -5,7 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ...dsl.ir.model import Check, Constraint, Declaration, Let, Model, Param, Quantity, Set, Task, Var
+from ...dsl.ir.model import (
+    Check,
+    Constraint,
+    Declaration,
+    Let,
+    Model,
+    Objective,
+    Param,
+    Quantity,
+    Set,
+    Task,
+    Var,
+)
 from ...dsl.ir.terms import Add, Expr, Ref, names_in
 from .escape import escaped
 from .formulas import Printer
@@ -24,19 +36,24 @@ class Formula:
 
 def inlined(model: Model) -> dict[str, Let]:
     """The `let`s that only name a term of the objective. A paper writes those out in it."""
-    value = model.objective.value
-    terms = value.terms if isinstance(value, Add) else (value,)
+    values = [each.value for each in model.all(Objective)]
+    terms = [term for value in values for term in (value.terms if isinstance(value, Add) else (value,))]
     named = [term.name for term in terms if isinstance(term, Ref)]
     elsewhere = names_in(
         *(term for term in terms if not isinstance(term, Ref)),
-        *(part for each in model.declarations.values() if each is not model.objective for part in each.parts),
+        *(
+            part
+            for each in model.declarations.values()
+            if not isinstance(each, Objective)
+            for part in each.parts
+        ),
     )
     lets = [let for let in model.all(Let) if not let.domain.bindings]
     return {let.name: let for let in lets if let.name in named and let.name not in elsewhere}
 
 
-def objective(model: Model, show: Printer) -> Formula:
-    value, lets = model.objective.value, inlined(model)
+def objective(model: Model, declared: Objective, show: Printer) -> Formula:
+    value, lets = declared.value, inlined(model)
     signs, terms = (value.signs, value.terms) if isinstance(value, Add) else ((1,), (value,))
 
     def term(sign: int, node: Expr) -> str:
@@ -50,7 +67,7 @@ def objective(model: Model, show: Printer) -> Formula:
             return tex.replace(BREAK, BREAK + "\t")
         return f"\\underbrace{{{unbroken(tex)}}}_{{\\text{{{escaped(node.name)}}}}}"
 
-    return Formula(model.objective, signed(signs, list(map(term, signs, terms))).tex)
+    return Formula(declared, signed(signs, list(map(term, signs, terms))).tex)
 
 
 def index_names(declaration: Declaration, show: Printer) -> list[list[str]]:
@@ -79,20 +96,27 @@ def formulas(declaration: Declaration, show: Printer, horizon: str | None) -> It
     scope, symbol = _scope(declaration, show), head(declaration, show)
     match declaration:
         case Constraint(body=body) | Check(condition=body):
-            yield Formula(declaration, show(body), scope)
+            yield Formula(declaration, show.rule(body).tex, scope)
         case Let(value=value) | Param(value=Expr() as value):
             yield Formula(declaration, f"{symbol} = {show(value)}", scope)
         case Var():
             yield Formula(declaration, limits(declaration, show) or f"{symbol} \\in \\mathbb{{R}}", scope)
         case Task():
-            end = head(declaration, show, show.symbols.ends[declaration.name])
-            length = show(declaration.duration, Level.OPERATOR)
-            yield Formula(declaration, f"{end} = {symbol} + {length},\\quad {BREAK}{symbol} \\ge 0", scope)
+            yield Formula(declaration, _task(declaration, show), scope)
         case Set(members=members) if members:
             builder = show.builder(tuple_of([show(member) for member in members]), declaration.domain)
             yield Formula(declaration, f"{show.symbols.of(declaration.name)} = {builder}")
     if isinstance(declaration, Quantity) and declaration.initial is not None:
         yield _initial(declaration, declaration.initial, show, horizon)
+
+
+def _task(task: Task, show: Printer) -> str:
+    start, end = head(task, show), head(task, show, show.symbols.ends[task.name])
+    absent = f"\\quad {BREAK}\\text{{if present; otherwise }} {start} = {end} = 0" if task.optional else ""
+    if task.choice:
+        return f"[{start}, {end}) = {show(task.choice)}{absent}"
+    assert task.duration
+    return f"{end} = {start} + {show(task.duration, Level.OPERATOR)},\\quad {BREAK}{start} \\ge 0{absent}"
 
 
 def limits(quantity: Quantity, show: Printer) -> str:

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...dsl.compiled.arrays import Floats
+from ...dsl.compiled.time_windows import occupation
 from .search import Plan, Search
 
 SHARE = 0.2  # Of the time left, at most, for completing them.
@@ -18,7 +19,9 @@ def follow(search: Search, values: Floats, by: str = "hint") -> Plan | None:
     known = np.isfinite(values)
     decisions = program.integer.copy()
     if program.no_overlaps is not None:
-        decisions[program.no_overlaps.columns] = True
+        decisions |= occupation(program) > 0
+    for block in problem.helper_blocks:
+        decisions[block.span] = False
     if known[decisions].all():
         plan = search.offer(np.where(known, values, np.clip(0.0, program.lower, program.upper)), by)
         if plan or search.backend.continuous:

@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
-from ...dsl.compiled.amend import with_integers_at, with_rows
 from ...dsl.compiled.arrays import Floats
 from ...dsl.compiled.problem import Problem
 from ...dsl.compiled.program import Program
+from ...dsl.compiled.schedule_order import in_order_of
 from ...dsl.compiled.verify import is_feasible
 
 DUST = 1e-9  # A lot of 39.99999999999 is 40, and one of 1e-13 is none.
@@ -28,7 +26,7 @@ def verified(
         raise ValueError(f"a plan has a value for each of {program.columns} columns, not the shape {x.shape}")
     x = x[: program.columns]
     x = np.where(program.integer, np.rint(x), x) + 0.0  # Adding zero turns -0.0 into 0.0.
-    if problem.maxima:
+    if problem.helper_blocks:
         x = problem.completed(x)
     if np.isfinite(x).all():
         whole = np.rint(x) + 0.0
@@ -40,7 +38,7 @@ def verified(
     inside = (x >= program.lower - 1e-6) & (x <= program.upper + 1e-6) & np.isfinite(x)
     if solve is None or program.integer.all() or not inside[program.integer].all():
         return None
-    resolved = solve(_continuous_part(program, x))
+    resolved = solve(in_order_of(program, x))
     return None if resolved is None else verified(problem, resolved)
 
 
@@ -49,7 +47,7 @@ def leans(program: Program, x: Floats) -> bool:
     if program.integer.all():
         return False
     if program.no_overlaps is not None:
-        program = _continuous_part(program, x)
+        program = in_order_of(program, x)
     activity = program.matrix @ x
     excesses = (
         program.row_lower - activity,
@@ -62,20 +60,6 @@ def leans(program: Program, x: Floats) -> bool:
 
 def straightened(problem: Problem, x: Floats, solve: Callable[[Program], Floats | None]) -> Floats | None:
     """The same decisions with the continuous part solved for, unless that leans too."""
-    resolved = solve(_continuous_part(problem.program, x))
+    resolved = solve(in_order_of(problem.program, x))
     values = None if resolved is None else verified(problem, resolved)
     return None if values is None or leans(problem.program, values) else values
-
-
-def _continuous_part(program: Program, x: Floats) -> Program:
-    fixed = replace(with_integers_at(program, x), no_overlaps=None)
-    tasks = program.no_overlaps
-    if tasks is None:
-        return fixed
-    group = np.repeat(np.arange(len(tasks)), np.diff(tasks.offsets))
-    order = np.lexsort((x[tasks.columns] + tasks.durations / 2, group))
-    order = order[tasks.durations[order] > 0]
-    neighbours = group[order[:-1]] == group[order[1:]]
-    before, after = order[:-1][neighbours], order[1:][neighbours]
-    unit = sparse.eye_array(program.columns, format="csr")
-    return with_rows(fixed, unit[tasks.columns[after]] - unit[tasks.columns[before]], tasks.durations[before])

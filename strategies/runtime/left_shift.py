@@ -14,7 +14,8 @@ from ...dsl.compiled.amend import with_cost_limit
 from ...dsl.compiled.arrays import Floats
 from ...dsl.compiled.problem import Problem
 from ...dsl.compiled.program import NoOverlaps, Program
-from ..engine.repair import _continuous_part, verified
+from ...dsl.compiled.schedule_order import in_order_of
+from ..engine.repair import verified
 
 SECONDS = 0.5  # This comes after the deadline.
 
@@ -32,7 +33,7 @@ def left_shifted(problem: Problem, x: Floats) -> Floats:
         return found if found is not None and program.value(found) <= most and starts @ (x - found) > 0 else x
 
     while time.monotonic() < until:
-        timing = with_cost_limit(_continuous_part(program, x), float(program.cost @ x))
+        timing = with_cost_limit(in_order_of(program, x), float(program.cost @ x))
         timing = replace(timing, cost=starts, constant=0.0)
         x = better(Guarded(Highs(), program).solve(timing, Settings(until - time.monotonic(), brief=True)).x)
         groups = program.no_overlaps

@@ -7,7 +7,7 @@ import re
 import lark
 import pytest
 
-from lotsmith.dsl.check.functions import ARITY
+from lotsmith.dsl.check.functions import ARITY, OTHERS
 from lotsmith.dsl.syntax.hints import OPENERS
 from lotsmith.grammar import tables
 from support.shared import ROOT
@@ -83,7 +83,7 @@ def test_the_textmate_grammar_has_the_same_words(parser):
         for listed in re.findall(r"\\b\((?:\?:)?([a-z_|]+)\)", rule.get("match", "")):
             words[kind] |= set(listed.split("|"))
     assert words["keywords"] == keywords(parser)
-    assert words["functions"] == {"sum", "no_overlap", *filter(str.isalpha, ARITY)} - keywords(parser)
+    assert words["functions"] == {*OTHERS, *filter(str.isalpha, ARITY)} - keywords(parser)
 
 
 def test_the_textmate_grammar_colours_a_line():
