@@ -11,6 +11,7 @@ from ..dsl.ir import model as ir
 from ..dsl.load import load_model, parse_model
 from ..models import catalog
 from ..tables.options import TableOptions
+from ..tables.settings import Settings, read_settings
 from .problem import Problem
 from .sources import Data, may_be_benchmark, read_source
 
@@ -29,6 +30,7 @@ class Model:
     def build(
         self,
         *data: Data,
+        set: Settings = (),
         format: str | None = None,
         instance: str | int | None = None,
         encoding: str | None = None,
@@ -37,12 +39,18 @@ class Model:
     ) -> Problem:
         """Compile with data from paths and mappings, later ones overriding; with none, the example data.
 
+        `set` makes the changes of `--set`, such as `"demand[rye, W3]=15"`, after all of the data.
         `format` names a benchmark file's layout and `instance` picks one of its instances. `encoding`,
         `decimal` and `dates` settle what a file leaves open.
         """
         if not data and self.example:
             data = (self.example,)
-        if not data and (sets := [each.name for each in self._ir.inputs if each.kind != "param"]):
+        changes = read_settings(set)
+        if (
+            not data
+            and not changes
+            and (sets := [each.name for each in self._ir.inputs if each.kind != "param"])
+        ):
             message = f"no data was given, so the members of `{'`, `'.join(sets)}` are missing"
             raise DataError(message, help="give a data file, folder or workbook as well as the model")
         options = TableOptions(encoding, decimal, dates)
@@ -51,7 +59,24 @@ class Model:
             raise UsageError(f"`{key}` is for a benchmark file, and there is none here", help="leave it out")
         sources = [read_source(each, self._ir.inputs, options, format, instance) for each in data]
         paths = [Path(each) for each in data if isinstance(each, str | os.PathLike)]
-        return Problem(compile_model(self._ir, sources), (*self._ir.files, *paths), options)
+        paths += [path for source in sources for path in source.imported]
+        return Problem(compile_model(self._ir, sources + changes), (*self._ir.files, *paths), options)
+
+    def draft_import(
+        self,
+        *files: str | os.PathLike[str],
+        folder: str | os.PathLike[str] = ".",
+        encoding: str | None = None,
+    ) -> str:
+        """The text of a YAML data file, to be saved in `folder`, that imports these exports.
+
+        It is drafted from their headings and values, and a comment marks each guess.
+        """
+        from ..tables.imports.draft import draft
+
+        if not files:
+            raise UsageError("there is no file to import", help="name a CSV file or a workbook")
+        return draft([Path(file) for file in files], Path(folder), self._ir.inputs, encoding)
 
     def to_latex(self) -> str:
         """The formulation as a whole LaTeX document."""

@@ -13,7 +13,7 @@ from ..dsl.io.text import read_text
 from ..dsl.ir.inputs import Input
 from ..models import catalog
 from ..models.family import Format
-from ..tables.load import is_data_file, load_source
+from ..tables.load import is_data_file, load_source, with_imports
 from ..tables.options import TableOptions
 
 Data: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Source
@@ -27,7 +27,7 @@ def read_source(
     if isinstance(data, Source):
         return data
     if isinstance(data, Mapping):
-        return Source("<data>", data)
+        return with_imports(Source("<data>", data), Path(), inputs, options)
     if not isinstance(data, str | os.PathLike):
         help = 'give each table its name, as in `{"demand": table}`'
         raise UsageError(

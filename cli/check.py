@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import argparse
+import sys
 from collections import Counter
 
 import numpy as np
 
 import lotsmith
 
+from ..dsl.compiled.account import Account
 from ..dsl.compiled.problem import Block, Problem, block_at
 from ..dsl.compiled.verify import false_rows
 from ..dsl.errors import printable
 from ..dsl.io.display import counted
 from ..models import catalog
+from ..reports.terminal import facts
+from ..reports.terminal.console import write
 from ..strategies.engine.arguments import spell
 from ..strategies.engine.registry import Registry
 from ..strategies.mip import tighten
@@ -52,6 +56,7 @@ def run(arguments: argparse.Namespace) -> int:
         )
         return 0
     _describe(problem)
+    _show_account(problem.account)
     false = false_rows(problem.program).tolist()
     for row in false[:_SHOWN]:
         place = block_at(problem.constraints, row).place
@@ -87,6 +92,14 @@ def _describe(problem: Problem) -> None:
         "none that a strategy exploits"
     ]:
         print(f"  {printable(line)}")
+
+
+def _show_account(account: Account) -> None:
+    for lines in facts.read(account):
+        print()
+        write(lines, sys.stdout)
+    for note in account.notes:
+        print(f"\nnote: {printable(note)}")
 
 
 def _kind(problem: Problem, block: Block) -> str:

@@ -25,7 +25,8 @@ def add_model_arguments(parser: argparse.ArgumentParser) -> None:
         " (default: a shipped model's example data)",
     )
     add = parser.add_argument_group("data").add_argument
-    add("--set", metavar="NAME=VALUE", action="append", default=[], help="override all DATA; may repeat")
+    help = 'change the data, as in capacity=200, "demand[rye, *]=15", "capacity*=0.9" or "+="; may repeat'
+    add("--set", metavar="NAME=VALUE", action="append", default=[], help=help)
     add("--format", metavar="NAME", help="a benchmark file's layout (default: told from its content)")
     add("--instance", metavar="NAME", help="which one, of a benchmark file that holds several")
     add("--encoding", metavar="NAME", help="the code page of data that is not Unicode, such as cp1250")
@@ -55,13 +56,10 @@ def seconds_left(arguments: argparse.Namespace) -> float:
 
 
 def build_problem(arguments: argparse.Namespace, model: Model | None = None) -> Problem:
-    from ..tables.load import parse_assignment
-
     model = model or lotsmith.load(arguments.model)
-    files = arguments.data or ([model.example] if model.example else [])
     return model.build(
-        *files,
-        *map(parse_assignment, arguments.set),
+        *arguments.data,
+        set=arguments.set,
         format=arguments.format,
         instance=arguments.instance,
         encoding=arguments.encoding,

@@ -12,6 +12,8 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from importlib import import_module
+from keyword import iskeyword
+from types import ModuleType
 
 from ..api import __version__
 from ..dsl.errors import Error, UsageError, did_you_mean
@@ -20,7 +22,9 @@ from ..dsl.errors import Error, UsageError, did_you_mean
 COMMANDS = {
     "solve": "find a plan",
     "check": "report a model's errors, or its size and structure",
+    "import": "draft a data file that reads exports as they come",
     "verify": "check anyone's plan against a model",
+    "diff": "say what changed between two plans",
     "explain": "say why there is no plan",
     "export": "write a model as LP, MPS or LaTeX",
     "generate": "make an instance by a paper's recipe",
@@ -61,8 +65,12 @@ def command_parser(command: str) -> argparse.ArgumentParser:
     # An abbreviated flag would stop working on the day that a like one is added.
     summary = f"{COMMANDS[command][0].upper()}{COMMANDS[command][1:]}."
     parser = argparse.ArgumentParser(f"lotsmith {command}", description=summary, allow_abbrev=False)
-    import_module(f"{__package__}.{command}").add_arguments(parser)
+    _module(command).add_arguments(parser)
     return parser
+
+
+def _module(command: str) -> ModuleType:
+    return import_module(f"{__package__}.{command}{'_' * iskeyword(command)}")
 
 
 def _dispatch(argv: list[str], began: float) -> int:
@@ -83,7 +91,7 @@ def _dispatch(argv: list[str], began: float) -> int:
     except SystemExit as stop:
         return int(stop.code or 0)
     arguments.began = began
-    return int(import_module(f"{__package__}.{command}").run(arguments))
+    return int(_module(command).run(arguments))
 
 
 def _overview() -> str:

@@ -29,6 +29,7 @@ from .compiled.arrays import Floats, Matrix
 from .compiled.bigm import Unbounded, derive
 from .compiled.problem import Expression, Goal, Problem, Table, block_at
 from .data.given import Given
+from .data.ordered import ordered_sets
 from .data.source import Source
 from .errors import DataError, Error, printable, together
 from .ir.model import Check, Constraint, Declaration, Let, Model, Objective, Param, Set, Task, Var
@@ -38,7 +39,7 @@ from .ir.terms import LINEAR, has_successions
 def compile_model(model: Model, sources: Sequence[Source]) -> Problem:
     """Faults in declarations that do not depend on one another are reported together."""
     with np.errstate(all="ignore"):  # Undefined results are looked for, and reported with their place.
-        compiler = _Compiler(model, Given(model.inputs, sources))
+        compiler = _Compiler(model, Given(model.inputs, sources, ordered_sets(model)))
         errors: list[Error] = []
         failed: set[str] = set()
         measured: set[int] = set()
@@ -173,6 +174,7 @@ class _Compiler:
             earlier=tuple(goals[:-1]),
             hint=self._hint(),
             strategies=model.strategies,
+            account=self.given.account(self.store.tables),
         )
         try:
             problem = derive(problem, draft.implied)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from ..dsl.compiled.arrays import Ints
 from ..dsl.errors import DataError, printable
 
 MAX_CELLS = 50_000_000
@@ -38,7 +39,7 @@ class Grid:
     sheet: str | None
     names: tuple[str, ...]  # What the sheet and the file are called, which may name a set or parameter.
     columns: Sequence[Sequence[Cell]]
-    rows: Sequence[int]
+    rows: Sequence[int] | Ints
     letters: Sequence[int]
     separator: str | None = None
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..dsl.compiled.index import Label
@@ -13,8 +13,8 @@ from ..dsl.data.labels import Unfit, are_tidy, as_label, describe, from_text
 from ..dsl.data.source import Column
 from ..dsl.errors import DataError
 from .cell_grid import Cell, Fault, Merged
-from .names import is_error
 from .long_columns import distinct
+from .names import is_error
 
 
 @dataclass(eq=False)
@@ -40,7 +40,7 @@ class Labels:
             except Unfit as unfit:
                 raise DataError(unfit.message, self.place(self.row_of(code)), unfit.help) from None
         if labels != self.column.labels:
-            self.column = Column.of(labels).take(self.column.codes)
+            self.column = replace(Column.of(labels).take(self.column.codes), fresh=True)
 
     def row_of(self, code: int) -> int:
         return int((self.column.codes == code).argmax())

@@ -97,7 +97,7 @@ def is_empty(text: str) -> bool:
 
 
 def is_number(text: str) -> bool:
-    return _read(text, ".") is not None or _read(text, ",") is not None
+    return read_number(text, ".") is not None or read_number(text, ",") is not None
 
 
 def _first_row(parsed: tuple[Floats, Ints, Column], code: int) -> int:
@@ -108,7 +108,7 @@ def _first_row(parsed: tuple[Floats, Ints, Column], code: int) -> int:
 def _evidence(cells: Sequence[Cell]) -> tuple[int, str] | None:
     for at, cell in enumerate(cells):
         if isinstance(cell, str) and not cell.isdigit():
-            marks = [mark for mark in ".," if _read(cell, mark) is not None]
+            marks = [mark for mark in ".," if read_number(cell, mark) is not None]
             if len(marks) == 1:
                 return at, marks[0]
     return None
@@ -134,9 +134,9 @@ def _number(cell: Cell, decimal: Decimal) -> float:
         raise Unfit("a number is merged over several cells", "unmerge them, and give each its own value")
     if is_empty(text := cell.strip()):
         return math.nan
-    if decimal.mark and (number := _read(text, decimal.mark)) is not None:
+    if decimal.mark and (number := read_number(text, decimal.mark)) is not None:
         return number
-    point, comma = _read(text, "."), _read(text, ",")
+    point, comma = read_number(text, "."), read_number(text, ",")
     if point is None and comma is None:
         if re.fullmatch("[a-zA-Z.+-]+", text) and text.strip(".+-"):
             return as_number(text)
@@ -153,7 +153,7 @@ def _number(cell: Cell, decimal: Decimal) -> float:
     return point
 
 
-def _read(text: str, mark: str) -> float | None:
+def read_number(text: str, mark: str) -> float | None:
     """Allowing for thousands, a currency sign, per cent, and an accountant's minus."""
     if not text.isascii():
         wide = (unicodedata.normalize("NFKC", c) if c.isspace() or c >= "\uff00" else c for c in text)

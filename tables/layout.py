@@ -4,45 +4,33 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from ..dsl.data.dates import moment
-from ..dsl.data.labels import describe
+import numpy as np
+
+from ..dsl.data.labels import describe, from_text, listing
+from ..dsl.data.periods import Likeness, likeness
 from ..dsl.errors import DataError, did_you_mean
 from ..dsl.ir.inputs import Input
-from .cell_grid import Grid, text_of
-from .names import Key, Names, fold, is_note
+from .arrangement import Arrangement
+from .block import Block
+from .cell_grid import Grid
+from .figures import is_empty, is_number
+from .headings import IMPORT_HELP, NOTE_HELP
+from .long_columns import LongColumn, taken
+from .names import Names, fold, is_note
 
-ACROSS = -1  # Stands for the column of a subscript whose labels are the headings.
-_TITLE_ROWS = 50
-# Headings that mark a long table with columns of its own naming, which must not pass for a wide one.
-_NOT_LABELS = (
-    *("", "date", "week", "month", "qty", "quantity"),
-    *("note", "notes", "comment", "comments", "remark", "remarks", "description"),
-)
-_NOTE_HELP = "to keep a column, sheet or file of notes, begin its name with #"
+TITLE_ROWS = 50
 
 
-@dataclass(frozen=True, eq=False)
-class Block:
-    """The cells of one set or parameter: a column for each subscript (or None), and the columns of values."""
+class NamesNothing(DataError):
+    """A sheet or file in which nothing is named after the model's data."""
 
-    grid: Grid
-    input: Input
-    header: int | None
-    rows: range
-    keys: tuple[int | None, ...] = ()
-    values: tuple[int, ...] = ()
-    repeats: bool = False  # The table has further keys, so each value stands on several rows.
-    implied: bool = False  # A set listed only in passing, beside parameters.
-    ragged: bool = False  # One of several lists side by side.
-
-    def cell(self, row: int, column: int) -> str:
-        return self.grid.cell(self.rows[row], column, self.header)
+    is_prose = False  # Nor does it hold a table of numbers.
 
 
 def blocks_of(grid: Grid, names: Names) -> list[Block]:
-    top = [grid.row(row) for row in range(min(len(grid.rows), _TITLE_ROWS))]
+    top = [grid.row(row) for row in range(min(len(grid.rows), TITLE_ROWS))]
     subject = next(filter(None, map(names.input, grid.names)), None)
     if (
         subject
@@ -55,7 +43,12 @@ def blocks_of(grid: Grid, names: Names) -> list[Block]:
         return settings
     header = _header_row(grid, top, names, subject)
     _refuse_data_in_title(grid, top[:header], names)
-    return _Table(grid, header, names, subject).blocks()
+    grid, notes = _one_row_of_headings(grid, top, header)
+    titles = (f"below {header} title row{'s' * (header > 1)}",) * bool(header)
+    return [
+        replace(block, remarks=block.remarks + titles, notes=block.notes + notes)
+        for block in Arrangement(grid, header, names, subject).blocks()
+    ]
 
 
 def _filled(row: Sequence[str]) -> list[int]:
@@ -85,7 +78,7 @@ def _setting_rows(
     for row in range(0 if header is None else header + 1, len(grid.rows)):
         texts = grid.row(row)
         if stray := [at for at in _filled(texts) if at not in (name, value, *notes)]:
-            raise DataError("this cell is neither a name nor a value", grid.cell(row, stray[0]), _NOTE_HELP)
+            raise DataError("this cell is neither a name nor a value", grid.cell(row, stray[0]), NOTE_HELP)
         if not (wanted := names.input(texts[name])):
             help = did_you_mean(texts[name], names.inputs)
             raise DataError(
@@ -113,8 +106,12 @@ def _header_row(grid: Grid, top: list[list[str]], names: Names, subject: Input |
     if subject is None:
         first = next(row for row in top if len(_filled(row)) == max(widths))
         guess = next(filter(None, (did_you_mean(text, names.inputs) for text in (*grid.names, *first))), None)
-        help = guess or f"head its columns with names from {', '.join(names.inputs)}; {_NOTE_HELP}"
-        raise DataError("neither this table's name nor its headings name data of the model", grid.place, help)
+        help = guess or f"head its columns with names from {', '.join(names.inputs)}; {NOTE_HELP}"
+        found = listing([text for text in first if text], 30)
+        message = f"neither this table's name nor its headings ({found}) name data of the model"
+        error = NamesNothing(message, grid.place, f"{help}\n{IMPORT_HELP.format(grid.file)}")
+        error.is_prose = _is_prose(top)
+        raise error
     last = max(_filled(row)[-1] for row in top)
     return next(
         at for at, row in enumerate(top) if row[last] or (widths[at] > 2 and widths[at] >= max(widths) - 1)
@@ -135,160 +132,41 @@ def _refuse_data_in_title(grid: Grid, title: list[list[str]], names: Names) -> N
             )
 
 
-class _Table:
-    """A row of headings, sorted into keys, parameters and the rest."""
+def _one_row_of_headings(grid: Grid, top: list[list[str]], header: int) -> tuple[Grid, tuple[str, ...]]:
+    """Without a second row of headings, such as each week's date or each column's unit."""
+    if len(top) < header + 3:
+        return grid, ()
+    first, second = top[header : header + 2]
+    lead = min(_filled(first)[0], _filled(top[header + 2])[0])
+    columns = [at for at in _filled(second) if second[at] != first[at] and at != lead]
+    texts = [second[at] for at in columns]
+    periods = likeness([from_text(text) for text in texts])
+    has_label = second[lead] not in ("", first[lead])
+    is_words = not any(is_number(text) or is_empty(text) for text in texts)
+    over_numbers = any(is_number(row[at]) for row in top[header + 2 :] for at in columns)
+    all_numbers = all(is_number(row[at]) or is_empty(row[at]) for row in top[header + 2 :] for at in columns)
+    if not over_numbers or not all_numbers:
+        return grid, ()
+    if not (
+        (is_words and periods == Likeness.DATES) if has_label else (is_words or periods >= Likeness.WEEKS)
+    ):
+        return grid, ()
+    above = [first[at] for at in columns]
+    # Months over their weeks: the upper row does not tell the columns apart.
+    lower = ("" in above or len(set(above)) < len(above)) and not isinstance(grid.columns[0], LongColumn)
+    rows = np.delete(np.arange(len(grid.rows)), header + (not lower))
+    cells = [taken(column, rows) for column in grid.columns]
+    if lower:
+        for at in set(range(len(cells))) - set(columns):
+            cells[at] = [*cells[at][:header], first[at], *cells[at][header + 1 :]]
+    dropped = list(filter(None, above if lower else texts))
+    note = f"{grid.place}, row {grid.rows[header + (not lower)]}: passed over as a second row of headings"
+    note += f" ({listing(dropped, 3)})" if dropped else ""
+    return replace(grid, columns=cells, rows=np.asarray(grid.rows)[rows].tolist()), (note,)
 
-    def __init__(self, grid: Grid, header: int, names: Names, subject: Input | None) -> None:
-        self.grid, self.header, self.names, self.subject = grid, header, names, subject
-        self.rows = range(header + 1, len(grid.rows))
-        self.headings = grid.row(header)
-        self.keys: dict[int, Key] = {}
-        self.parameters: dict[int, Input] = {}
-        self.others: list[int] = []
-        for at, text in enumerate(self.headings):
-            if is_note(text) or (not text and (self.first_value(at) is None or self.numbers_rows(at))):
-                continue
-            if key := names.key(text):
-                self.keys[at] = key
-            elif parameter := names.parameter(text):
-                self.parameters[at] = parameter
-            else:
-                self.others.append(at)
-        for at, parameter in list(self.parameters.items()):
-            if (key := names.singular(self.headings[at])) and self.labels_rows(key, parameter):
-                self.keys[at] = key
-                del self.parameters[at]
 
-    def labels_rows(self, key: Key, namesake: Input) -> bool:
-        """Whether `Machine` heads labels of Machines, and not the values of a parameter `machine[Items]`."""
-        held = {each.axis for each in self.keys.values()}
-        if namesake is self.subject or key.axis in held or held >= set(namesake.axes):
-            return False
-        others = [each for each in (self.subject, *self.parameters.values()) if each and each is not namesake]
-        return any(key.axis in each.axes or (each.name == key.axis and not held) for each in others)
-
-    def blocks(self) -> list[Block]:
-        subject, blocks = self.subject, []
-        if subject and subject.kind == "param" and self.others and subject not in self.parameters.values():
-            blocks = self.named_by_title(subject)
-        if self.others:
-            raise self.unknown(self.others[0])
-        for at, parameter in self.parameters.items():
-            keys = self.subscripts(parameter)
-            further = len(self.keys) > sum(key is not None for key in keys)
-            blocks.append(Block(self.grid, parameter, self.header, self.rows, keys, (at,), repeats=further))
-        return self.sets(beside_parameters=bool(blocks)) + blocks
-
-    def named_by_title(self, subject: Input) -> list[Block]:
-        """The table's own parameter: in a column of any name, or with its last set across the top."""
-        others, block = self.others, Block(self.grid, subject, self.header, self.rows)
-        if len(self.rows) == 1 and len(subject.axes) == 1:
-            corner = min([*others, *self.keys])
-            if self.names.input(text_of(self.grid.columns[corner][self.rows[0]])) is subject:
-                self.keys.pop(corner, None)
-                others = [at for at in others if at != corner]
-        missing = [at for at, key in enumerate(self.subscripts(subject)) if key is None]
-        values = [at for at in others if fold(self.headings[at]) == "value"]
-        if len(missing) == 1 and not self.keys and len(others) == 2 and len(self.rows) > 1:
-            self.take_as_key(others[0], subject, missing.pop())
-            others = others[1:]
-        if not missing or values:
-            value = (values or others)[0]
-            if moment(self.headings[value]) or (len(others) > 1 and not values):
-                raise self.unknown(value)
-            self.parameters[value], self.others = subject, [at for at in others if at != value]
-            return []
-        for subscript, at in zip(missing[:-1], others, strict=False):
-            self.take_as_key(at, subject, subscript)
-        across = others[len(missing) - 1 :]
-        if not across:
-            raise self.unknown(others[0])
-        if odd := [at for at in across if self.headings[at].casefold() in _NOT_LABELS]:
-            raise self.unknown(odd[0])
-        self.others = []
-        keys = tuple(ACROSS if key is None else key for key in self.subscripts(subject))
-        return [replace(block, keys=keys, values=tuple(across), repeats=len(self.keys) >= len(keys))]
-
-    def take_as_key(self, at: int, subject: Input, subscript: int) -> None:
-        if moment(self.headings[at]):  # A period across the top, not a heading over labels.
-            raise self.error(
-                at, f"there is no column for `{subject.axes[subscript]}`", "add one with that heading"
-            )
-        self.keys[at] = Key(subject.axes[subscript], subject.axes[subscript])
-
-    def subscripts(self, wanted: Input) -> tuple[int | None, ...]:
-        found: list[int | None] = [None] * len(wanted.axes)
-        for at, key in sorted(self.keys.items(), key=lambda pair: (pair[1].rank is None, pair[0])):
-            slots = [slot for slot, axis in enumerate(wanted.axes) if axis == key.axis]
-            free = [
-                slot for slot in (slots if key.rank is None else slots[key.rank :][:1]) if found[slot] is None
-            ]
-            if free:
-                found[free[0]] = at
-            elif slots:
-                message = f"more columns hold `{key.axis}` than `{wanted.name}` has subscripts for"
-                raise self.error(at, message, f"give `{wanted.name}` a table of its own")
-        return tuple(found)
-
-    def sets(self, beside_parameters: bool) -> list[Block]:
-        """The set that the table is named after, or that a table of nothing but keys must mean."""
-        axes = sorted(key.axis for key in self.keys.values())
-        fitting = [
-            each
-            for each in self.names.inputs.values()
-            if each.kind != "param" and sorted(each.axes or (each.name,)) == axes
-        ]
-        if self.subject in fitting:
-            fitting = [self.subject]
-        elif beside_parameters:
-            return []
-        elif self.subject is not None:
-            wanted = ", ".join(self.subject.axes + (self.subject.name,) * (self.subject.kind != "within"))
-            raise self.error(
-                0, f"these headings do not fit `{self.subject.name}`", f"use the headings {wanted}"
-            )
-        elif len(self.keys) == 1 or not fitting:
-            return [self.listing(at, key) for at, key in self.keys.items()]
-        if len(fitting) > 1:
-            options = " or ".join(f"`{each.name}`" for each in fitting)
-            raise DataError(
-                f"this table may list {options}", self.grid.place, "name it after the one it lists"
-            )
-        keys = self.subscripts(fitting[0]) or tuple(self.keys)
-        return [Block(self.grid, fitting[0], self.header, self.rows, keys, implied=beside_parameters)]
-
-    def listing(self, at: int, key: Key) -> Block:
-        if key.name not in self.names.inputs:
-            raise self.error(at, f"`{key.name}` is computed by the model, and cannot be listed", "remove it")
-        return Block(self.grid, self.names.inputs[key.name], self.header, self.rows, (at,), ragged=True)
-
-    def first_value(self, at: int) -> int | None:
-        column = self.grid.columns[at]
-        return next((row for row in self.rows if column[row] and text_of(column[row])), None)
-
-    def numbers_rows(self, at: int) -> bool:
-        """Whether this is the index that pandas writes before a table whose other columns are all named."""
-        if at or not all(map(self.names.knows, self.headings[1:])):
-            return False
-        parameters = filter(None, map(self.names.parameter, self.headings))
-        sets = {key.axis for key in map(self.names.key, self.headings) if key}
-        if not sets or any(set(each.axes) - sets for each in parameters):
-            return False  # The numbers might be labels.
-        column = self.grid.columns[0]
-        return all(text_of(column[row]) == str(count) for count, row in enumerate(self.rows[:_TITLE_ROWS]))
-
-    def unknown(self, at: int) -> DataError:
-        text = self.headings[at]
-        if not text:
-            help = "give its column a heading, or clear it"
-            if self.grid.separator == ",":
-                help += "; a cell that holds a comma needs quotes"
-            return DataError("this cell has no heading", self.grid.cell(self.first_value(at) or 0, at), help)
-        help = did_you_mean(text, self.names.inputs) or (
-            "head each column with a set's or parameter's name, or name a wide table's file or sheet after "
-            f"its parameter; {_NOTE_HELP}"
-        )
-        return self.error(at, f"the heading {describe(text)} names no data of the model", help)
-
-    def error(self, at: int, message: str, help: str) -> DataError:
-        return DataError(message, self.grid.cell(self.header, at), help)
+def _is_prose(top: list[list[str]]) -> bool:
+    cells = [text for row in top for text in row if text]
+    numbers = sum(map(is_number, cells))
+    is_table = sum(len(_filled(row)) > 1 for row in top) > 1
+    return not numbers or not is_table or 5 * numbers < len(cells) < 30

@@ -47,7 +47,7 @@ class LongColumn(Sequence[str]):
         import pandas as pd
 
         codes, used = pd.factorize(self.text().codes[self.rows])
-        return Column(np.asarray(self.text().labels, dtype=object)[used].tolist(), codes)
+        return Column(np.asarray(self.text().labels, dtype=object)[used].tolist(), codes, fresh=True)
 
     def numbers(self, mark: str) -> tuple[Floats, Ints]:
         """The numbers that pandas read with this decimal mark, and the rows that are still to be read."""
@@ -95,7 +95,8 @@ def read_long(text: str, separator: str, head: list[list[str]]) -> tuple[list[Lo
         is_text = frame[at].dtype.kind != "f"
         return _coded(tops[at], (frame if is_text else read({at: "object"}, mark))[at])
 
-    columns, empty = [], np.arange(count)
+    columns = []
+    empty: Ints = np.arange(count)
     for at, top in enumerate(tops):
         floats = frame[at].to_numpy() if frame[at].dtype.kind == "f" else None
         columns.append(LongColumn(top, cache(partial(cells, at)), empty, floats, mark))

@@ -17,12 +17,18 @@ class Key:
     name: str  # The set as named: the axis, or a subset of it.
     axis: str
     rank: int | None = None
+    place: tuple[str, int] | None = None  # The set of tuples and the place in it, for `Parts 2`.
 
 
 def fold(text: str) -> str:
     """Without case, spaces, punctuation, or a unit in brackets: `Setup cost (€)` is `setup_cost`."""
     text = re.sub(r"(?<=.)[(\[][^()\[\]]*[)\]]$", "", unicodedata.normalize("NFKC", text[:200]).strip())
     return re.sub(r"[\W_]+", "", text).casefold()
+
+
+def unit_of(heading: str) -> str | None:
+    found = re.search(r"(?<=.)[(\[]([^()\[\]]*)[)\]]$", heading.strip())
+    return found[1].strip() or None if found else None
 
 
 def is_note(name: str) -> bool:
@@ -61,6 +67,9 @@ class Names:
         """The set that this may loosely mean, even if it is also the name of a parameter."""
         return self._loose.get(fold(text))
 
+    def is_horizon(self, name: str) -> bool:
+        return name in self.inputs and self.inputs[name].kind == "horizon"
+
     def knows(self, text: str) -> bool:
         return bool(self.input(text) or self.key(text))
 
@@ -75,6 +84,10 @@ class Names:
 def _other_spellings(inputs: Sequence[Input], keys: dict[str, Key]) -> dict[str, Key]:
     """`item` for Items; and where a set is used twice over, `from item`, `Items 2`, or just `to`."""
     found: dict[str, Key] = {}
+    for tuples in (each for each in inputs if each.kind == "within" and len(each.axes) > 1):
+        for at, axis in enumerate(tuples.axes):
+            rank = tuples.axes[:at].count(axis)
+            found[f"{fold(tuples.name)}{at + 1}"] = Key(axis, axis, rank, (tuples.name, at))
     repeated = {axis for each in inputs for axis in each.axes if each.axes.count(axis) > 1}
     for name, key in keys.items():
         word = fold(name)

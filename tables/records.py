@@ -2,27 +2,31 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
-from ..dsl.compiled.arrays import Floats, Ints
-from ..dsl.data.dates import time_orders
+from ..dsl.compiled.arrays import Floats
+from ..dsl.data.periods import in_time_order
 from ..dsl.data.source import Column, Records
 from ..dsl.errors import DataError
 from ..dsl.ir.inputs import Input
-from .cell_grid import Cell, Grid
+from .block import ACROSS, Block
+from .cell_grid import Cell, Fault, Grid, text_of
 from .cells import Labels, settle_dates
 from .figures import Decimal, Figures
-from .layout import ACROSS, Block
+from .long_columns import taken
+from .names import unit_of
 from .options import TableOptions
 
 
 def read_blocks(blocks: Sequence[Block], inputs: Sequence[Input], options: TableOptions) -> dict[str, object]:
     """All blocks are read together, because one cell may settle how the numbers or dates of another read."""
-    reader = _Reader(blocks, {each.name for each in inputs if each.kind == "horizon"}, options)
+    reader = BlockReader(blocks, inputs, options)
     found: dict[str, tuple[Block, object]] = {}
     unfilled: dict[str, object] = {}
     for block in blocks:
@@ -45,8 +49,9 @@ def _start(block: Block) -> str:
     return block.grid.cell(block.rows.start if block.header is None else block.header, column)
 
 
-class _Reader:
-    def __init__(self, blocks: Sequence[Block], horizons: set[str], options: TableOptions) -> None:
+class BlockReader:
+    def __init__(self, blocks: Sequence[Block], inputs: Sequence[Input], options: TableOptions) -> None:
+        horizons = {each.name for each in inputs if each.kind == "horizon"}
         self.labels: dict[tuple[Grid, range, int], Labels] = {}
         self.figures: dict[Block, list[Figures]] = {}
         periods = []
@@ -59,7 +64,8 @@ class _Reader:
                 periods += [self.column(block, at) for at in block.values]
             elif not wanted.member_of:
                 self.figures[block] = [
-                    Figures(_cells(block, at), partial(block.cell, column=at)) for at in block.values
+                    Figures(self.value_cells(block, at), partial(block.cell, column=at))
+                    for at in block.values
                 ]
         settle_dates(list(dict.fromkeys(periods)), options.dates)
         self.decimals = self.settle_decimals(options)
@@ -73,6 +79,25 @@ class _Reader:
         elif key not in self.labels:
             self.labels[key] = Labels.read(_cells(block, at), partial(block.cell, column=at))
         return self.labels[key]
+
+    def value_cells(self, block: Block, at: int) -> Sequence[Cell]:
+        """A word on the diagonal of a matrix, such as `n/a` or `x`, is an empty cell."""
+        cells, axes = _cells(block, at), block.input.axes
+        pair = [
+            key
+            for key, axis in zip(block.keys, axes, strict=False)
+            if axes.count(axis) == 2 and key is not None
+        ]
+        if len(pair) != 2:
+            return cells
+        side, other = (self.column(block, key).column for key in sorted(pair, reverse=True))
+        codes = {str(label).casefold(): code for code, label in enumerate(side.labels)}
+        same = np.array([codes.get(str(label).casefold(), -1) for label in other.labels], dtype=int)
+        rows = np.flatnonzero(
+            side.codes == same[other.codes[block.values.index(at)] if ACROSS in pair else other.codes]
+        )
+        words = {row for row, cell in zip(rows.tolist(), taken(cells, rows), strict=True) if _is_word(cell)}
+        return ["" if row in words else cell for row, cell in enumerate(cells)] if words else cells
 
     def settle_decimals(self, options: TableOptions) -> dict[Grid, Decimal]:
         """By the option, the table's own numbers, or those of the tables that were saved the same way."""
@@ -96,6 +121,26 @@ class _Reader:
         if block.input.kind != "param" and block.values:
             count = self.numbers(block)[0]
             return None if np.isnan(count) else count
+        records = self.records(block)
+        if block.input.kind != "param":
+            return _members(block, records)
+        if not block.rows:
+            return None
+        if block.repeats:
+            return _once_each(block, records)
+        if len(block.rows) > 1 and all(at in (None, ACROSS) for at in block.keys):
+            help = (
+                f"add a column for {', '.join(block.input.axes)}" if block.input.axes else "keep one of them"
+            )
+            raise DataError(
+                f"`{block.input.name}` has several rows, and no labels for them",
+                records.cell(len(block.values), None),
+                help,
+            )
+        return records if any(records.keys) or records.filled().any() else None
+
+    def records(self, block: Block) -> Records:
+        """A row for each cell of values, or for each member."""
         across = max(len(block.values), 1)
         down, along = np.divmod(np.arange(len(block.rows) * across), across) if across > 1 else (None, None)
         keys: list[Column | None] = []
@@ -115,26 +160,15 @@ class _Reader:
 
         records = Records(tuple(keys), None, block.grid.place, cell, ACROSS in block.keys, block.implied)
         if block.input.kind != "param":
-            return _members(block, records)
-        records = replace(
-            records, values=self.members(block) if block.input.member_of else self.numbers(block)
-        )
-        if not block.rows:
-            return None
-        if block.repeats:
-            return _once_each(block, records)
-        if len(block.rows) > 1 and all(at in (None, ACROSS) for at in block.keys):
-            help = (
-                f"add a column for {', '.join(block.input.axes)}" if block.input.axes else "keep one of them"
-            )
-            raise DataError(
-                f"`{block.input.name}` has several rows, and no labels for them", cell(across, None), help
-            )
-        return records if any(keys) or records.filled().any() else None
+            return records
+        values = self.members(block) if block.input.member_of else self.numbers(block)
+        is_named = block.header is not None and ACROSS not in block.keys
+        unit = unit_of(text_of(block.grid.columns[block.values[0]][block.header or 0])) if is_named else None
+        return replace(records, values=values, unit=unit, guess=block.guess)
 
     def numbers(self, block: Block) -> Floats:
         columns = [each.numbers(self.decimals[block.grid], block.input.name) for each in self.figures[block]]
-        return np.stack(columns, axis=1).reshape(-1)
+        return np.stack(columns, axis=1).reshape(-1) if columns[1:] else columns[0]
 
     def members(self, block: Block) -> Column:
         columns = [self.column(block, at).column for at in block.values]
@@ -149,30 +183,27 @@ def _cells(block: Block, at: int) -> Sequence[Cell]:
     return block.grid.columns[at][block.rows.start : block.rows.stop]
 
 
+def _is_word(cell: Cell) -> bool:
+    if isinstance(cell, Fault):
+        return "#N/A" in cell.message
+    return isinstance(cell, str) and re.search(r"\d|inf|true|^\s*$", cell, re.IGNORECASE) is None
+
+
 def _members(block: Block, records: Records) -> Records | None:
     column = records.keys[0]
     assert column is not None
     if block.ragged and None in column.labels:
-        records = _take(records, np.flatnonzero(column.codes != column.labels.index(None)))
+        records = records.take(np.flatnonzero(column.codes != column.labels.index(None)))
         column = records.keys[0]
         assert column is not None
     if not len(column.codes):
         return records if block.input.kind == "within" and not block.implied else None
     labels = [column.labels[code] for code in column.codes.tolist()] if block.input.kind == "horizon" else []
-    if labels and None not in labels and len(set(labels)) == len(labels) and not _weeks_over_new_year(labels):
-        order, *others = time_orders(labels)
+    if labels and None not in labels and len(set(labels)) == len(labels):
+        found = in_time_order(labels, lambda: set(pairwise(range(len(labels)))), listed=True)
         row_of = {label: row for row, label in enumerate(labels)}
-        return records if others else _take(records, np.array([row_of[label] for label in order]))
+        return records if found.rival else records.take(np.array([row_of[label] for label in found.labels]))
     return records
-
-
-def _weeks_over_new_year(labels: Sequence[object]) -> bool:
-    """As in 51, 52, 1, 2: a count that starts again is in order as it is listed."""
-    if 1 not in labels[1:] or not isinstance(first := labels[0], int):
-        return False
-    turn = labels.index(1)
-    again = range(1, len(labels) - turn + 1)
-    return list(labels) == [*range(first, first + turn), *again] and first > len(again) + 1
 
 
 def _once_each(block: Block, records: Records) -> Records:
@@ -191,13 +222,4 @@ def _once_each(block: Block, records: Records) -> Records:
         raise DataError(
             f"`{block.input.name}` has two different values", records.cell(int(rows[clash[0]]), None), help
         )
-    return _take(records, rows[first][np.argsort(key[rows[first]], kind="stable")])
-
-
-def _take(records: Records, rows: Ints) -> Records:
-    return replace(
-        records,
-        keys=tuple(column and column.take(rows) for column in records.keys),
-        values=None if records.values is None else records.values.take(rows),
-        cell=lambda row, subscript: records.cell(int(rows[row]), subscript),
-    )
+    return records.take(rows[first][np.argsort(key[rows[first]], kind="stable")])

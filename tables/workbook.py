@@ -23,11 +23,12 @@ MAX_RATIO = 100  # Real sheets pack to between a fifth and a thirtieth of their 
 _SMALL = 5 * 2**20  # Below this, how well a workbook packs does not matter.
 
 
-def read_workbook(path: Path) -> list[Grid]:
+def read_workbook(path: Path, skipped: list[str] | None = None) -> list[Grid]:
+    """`skipped` receives the places of the sheets that are marked as notes."""
     try:
         with zipfile.ZipFile(path) as archive:
             _check_size(archive, str(path))
-            return _grids(archive, path)
+            return _grids(archive, path, [] if skipped is None else skipped)
     except FileNotFoundError:
         raise UsageError("there is no such file", str(path)) from None
     except PermissionError:
@@ -60,7 +61,7 @@ def _check_size(archive: zipfile.ZipFile, name: str) -> None:
         raise DataError(message, name, "it may be a zip bomb; if you trust it, save its tables as CSV files")
 
 
-def _grids(archive: zipfile.ZipFile, path: Path) -> list[Grid]:
+def _grids(archive: zipfile.ZipFile, path: Path, skipped: list[str]) -> list[Grid]:
     main = _links(archive, "")["officeDocument"]
     links, tags = _links(archive, main), _tags(archive, main)
     book = Book(
@@ -70,6 +71,9 @@ def _grids(archive: zipfile.ZipFile, path: Path) -> list[Grid]:
         uncalculated=any(tag.get("fullCalcOnLoad") in ("1", "true") for _, tag in tags),
     )
     parts = {}
+    skipped += [
+        f"{path}, sheet {tag['name']}" for name, tag in tags if name == "sheet" and is_note(tag["name"])
+    ]
     for tag in (tag for name, tag in tags if name == "sheet" and not is_note(tag["name"])):
         parts[links[next(value for key, value in tag.items() if key.endswith(":id"))]] = tag["name"]
     readers = []

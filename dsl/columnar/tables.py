@@ -40,17 +40,23 @@ def parameter_table(values: Evaluator, declared: Param, given: Given) -> Table:
     def read(node: Expr, frame: Frame) -> Values:
         return frame.full(values.number(node, frame) if axis is None else values.codes(node, frame, axis))
 
+    def default(where: Values) -> Values:
+        assert declared.default
+        return read(declared.default, extent.frame.where(where))
+
     if declared.value:
         found, present = read(declared.value, extent.frame), np.broadcast_to(False, extent.frame.size)
     else:
-        found, present = given.values(declared.name, extent.factors, extent.tuples, axis)
+        found, present = given.values(
+            declared.name, extent.factors, extent.tuples, axis, default if declared.default else None
+        )
         if present.all():  # The data may be the user's own array, which the problem must not follow.
             found = found.copy() if found.strides[0] else np.broadcast_to(found[:1].copy(), len(found))
         elif not declared.default:
             raise _missing(declared, extent, ~present, given)
         elif present.any():
             found = found.copy()
-            found[~present] = read(declared.default, extent.frame.where(~present))
+            found[~present] = default(~present)
         else:
             found = read(declared.default, extent.frame)
     for wrong, rule, span in _breaches(values, declared, found, extent.frame):

@@ -29,7 +29,7 @@ class ParameterRead(NamedTuple):
     source: str
     given: int
     defaulted: int
-    total: float | None  # Of all its values, defaults included. None if they are labels.
+    total: float | None  # Of all its values, defaults included. None if they are labels, or it is infinite.
 
 
 class Change(NamedTuple):

@@ -51,7 +51,16 @@ def align(
             raise _repeated(entry, piece, index, int(twice[0]))
         values[positions] = piece.values[rows]
         present[positions] = True
+    if isinstance(entry.value, Records) and member_of is None and entry.input.default is None:
+        present |= _diagonal(entry.input.axes, index)  # Left blank, it is 0.
     return values, present
+
+
+def _diagonal(axes: Sequence[str], index: Index) -> Bools:
+    """The entries from a member to itself, in a parameter that has one set twice."""
+    twice = [at for at, axis in enumerate(axes) if axes.count(axis) == 2]
+    same: Bools = index.codes(twice[0]) == index.codes(twice[1]) if len(twice) == 2 else np.zeros(1, bool)
+    return same
 
 
 def place_of(
@@ -212,6 +221,8 @@ def _repeated(entry: Entry, piece: _Piece, index: Index, row: int, first: int | 
     place = piece.place(row)
     earlier = place if first is None else piece.place(first)
     help = "keep one of them" + (f"; the first is at {earlier}" if earlier != place else "")
+    if isinstance(entry.value, Records) and not entry.value.wide and earlier != place:
+        help += ". To add such rows up, read the file through `import` with `repeated: sum`"
     return DataError(
         f"`{entry.input.name}[{key_text(index.axes, piece.codes, row)}]` is given twice", place, help
     )

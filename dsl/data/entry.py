@@ -21,6 +21,13 @@ class Entry:
     value: Any
     source: Source
 
+    @property
+    def origin(self) -> str:
+        """The file or sheet, without a line."""
+        return (
+            (self.value.origin or self.value.place) if isinstance(self.value, Records) else self.source.name
+        )
+
     def place(self, trail: Trail = ()) -> str:
         if isinstance(self.value, Records):
             return self.value.place

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cache, partial
 from itertools import chain
 
 import numpy as np
@@ -12,57 +13,110 @@ from ..compiled.arrays import Ints
 from ..compiled.index import Axis, Index, Label
 from ..errors import DataError
 from ..ir.inputs import Input
-from .counted import in_counted_order
+from .counted import counted
 from .dates import moment, time_orders
+from .doubts import second_spellings
 from .entry import Entry
-from .labels import Unfit, are_tidy, as_label, describe, identity, in_case_of
-from .mentions import Mention, domain_sets, mentions_in, tuples_in
+from .gather_horizon import gathered_horizon
+from .labels import Unfit, are_tidy, as_label, describe, identity, in_case_of, preview
+from .mentions import Mention, domain_sets, error_at, mentions_in, steps_in, tuples_in
+from .periods import Ordered
+from .runs import Steps, merged
 from .sets import first_outsider
 from .source import Records
+from .totals import TOTAL_WORDS, is_worded
 
 _MANY = 10_000
-_TOTALS = {"total", "totals", "grand total", "subtotal", "sum", "soma", "summe", "gesamt", "totale"}
 
 
-def gathered_axis(wanted: Input, entries: Sequence[Entry], inputs: Mapping[str, Input]) -> Axis:
+@dataclass(frozen=True)
+class Gathered:
+    axis: Axis
+    how: str
+    places: list[str]
+    notes: list[str]
+
+
+def gathered_axis(
+    wanted: Input, entries: Sequence[Entry], inputs: Mapping[str, Input], moves: bool | None = None
+) -> Gathered:
+    """`moves` is None if the model makes no use of the set's order, and true if it has such as `k+1`."""
     mentions = [each for entry in entries for each in mentions_in(entry, wanted.name, inputs) if each.labels]
     if not mentions:
         help = f"list its members, as in `{wanted.name}: [a, b, c]`, or count them, as in `{wanted.name}: 3`"
         raise _missing(wanted, help)
-    _refuse_totals(wanted, mentions)
+    notes = _named_totals(wanted, mentions)
     mentions = _in_one_case(mentions)
     labels = _distinct(mentions, wanted.kind == "horizon")
-    from_tables = all(isinstance(mention.entry.value, Records) for mention in mentions)
-    if wanted.kind != "horizon":
-        return Axis(wanted.name, tuple(_in_natural_order(labels, from_tables)))
-    if from_tables:
-        _refuse_odd_period(wanted, labels, mentions)
-        if moment(str(labels[0])) is None:
-            labels = in_counted_order(labels)
-    labels, *others = time_orders(labels)
-    if not others and _opens_mid_year(labels) and mentions[0].first_run() < len(labels):
-        others = time_orders(labels[::-1])  # The first item may simply have no data for the first months.
-    if others:
-        starts = " or ".join(", ".join(map(str, order[:4])) for order in (labels, others[0]))
-        message = f"the order of `{wanted.name}` is not clear: it may run {starts}"
-        help = f"list `{wanted.name}` in order, or write dates as in 2026-04-03"
-        raise DataError(message, mentions[0].entry.place(), help)
-    return Axis(wanted.name, tuple(labels))
+    steps = cache(partial(steps_in, mentions, labels))
+    if wanted.kind == "horizon":
+        found = gathered_horizon(wanted, labels, mentions, steps, notes)
+    else:
+        found = _in_natural_order(labels, all(isinstance(each.entry.value, Records) for each in mentions))
+        if moves is not None and found.how == "by first appearance" and 1 < len(labels) < _MANY:
+            found = _in_written_order(wanted, labels, mentions, steps, inputs, moves)
+    if found.doubt:
+        notes.append(
+            f"`{wanted.name}` is read as {preview(found.labels)}: {found.doubt}; "
+            f"if that is wrong, list `{wanted.name}` in order"
+        )
+    places = list(dict.fromkeys(entry.origin for entry in dict.fromkeys(each.entry for each in mentions)))
+    notes += second_spellings(wanted.name, found.labels)
+    return Gathered(Axis(wanted.name, tuple(found.labels)), found.how, places, notes)
 
 
-def _opens_mid_year(labels: list[Label]) -> bool:
-    """Whether these are months that open where they do only because they were written so."""
-    when = moment(str(labels[0]))
-    return when is not None and when[0] == "month" and labels not in time_orders(labels[::-1])
-
-
-def _in_natural_order(labels: list[Label], from_tables: bool) -> list[Label]:
+def _in_natural_order(labels: list[Label], from_tables: bool) -> Ordered:
     """`k+1` moves by position, so numbered steps and dates must not take their order from a table's rows."""
     if all(isinstance(label, int) for label in labels):
         ordered = sorted(labels)
-        return ordered if from_tables or int(ordered[-1]) - int(ordered[0]) == len(labels) - 1 else labels
-    orders = time_orders(labels) if from_tables and len(labels) < _MANY else []
-    return orders[0] if len(orders) == 1 else labels
+        if from_tables or int(ordered[-1]) - int(ordered[0]) == len(labels) - 1:
+            return Ordered(ordered, "by number")
+    elif from_tables and len(labels) < _MANY and all(moment(str(label)) for label in labels):
+        first, *others = time_orders(labels)
+        if not others:
+            return Ordered(first, "sorted")
+    return Ordered(labels, "by first appearance")
+
+
+def _in_written_order(
+    wanted: Input,
+    labels: list[Label],
+    mentions: Sequence[Mention],
+    steps: Steps,
+    inputs: Mapping[str, Input],
+    moves: bool,
+) -> Ordered:
+    """For a set whose order matters: each job's rows give an order of its steps, and all of them are kept."""
+    is_route = moves and any(
+        each.kind == "within" and len(each.axes) > 1 and each.axes.index(wanted.name) == len(each.axes) - 1
+        for each in inputs.values()
+        if wanted.name in each.axes
+    )
+    if not moves:  # As a rule `i < j` only takes each pair once.
+        return Ordered(labels, "by first appearance")
+    written, numbered = merged(len(labels), steps()), counted(labels)
+    by_number = [labels[at] for at in numbered.ascending()] if numbered else None
+    if by_number and (written is None or (is_route and isinstance(mentions[0].entry.value, Records))):
+        return Ordered(by_number, "by number")
+    if written is None and is_route:
+        message = f"the data put `{wanted.name}` in different orders, and the model needs one"
+        help = f"number the steps in the order in which they are done, or list `{wanted.name}` in order"
+        raise DataError(message, mentions[0].entry.place(), help)
+    if written is None:
+        return Ordered(labels, "by first appearance", "the data write them in different orders")
+    ordered = [labels[at] for at in written[0]]
+    if (
+        numbered
+        and by_number
+        and not written[1]
+        and all(numbered.counts[a] < numbered.counts[b] for a, b in steps())
+    ):
+        return Ordered(by_number, "by number")
+    if by_number and by_number != ordered:
+        return Ordered(ordered, "as written", "that is how they are written, against their numbers")
+    return Ordered(
+        ordered, "as written", None if written[1] or is_route else "the rows leave their order open"
+    )
 
 
 def _in_one_case(mentions: list[Mention]) -> list[Mention]:
@@ -107,7 +161,8 @@ def _distinct(mentions: Sequence[Mention], in_time: bool) -> list[Label]:
     cells = list(chain.from_iterable(mention.labels for mention in mentions))
     kinds = set(map(type, cells))
     if kinds <= {int, str}:
-        cells = list(dict.fromkeys(cells))
+        if len(mentions) > 1 or not mentions[0].is_distinct:
+            cells = list(dict.fromkeys(cells))
         if kinds == {int} or (not in_time and are_tidy(cells)):
             return cells
     found: dict[object, Label] = {}
@@ -115,31 +170,23 @@ def _distinct(mentions: Sequence[Mention], in_time: bool) -> list[Label]:
         try:
             label = as_label(cell)
         except Unfit as unfit:
-            raise _error_at(cell, mentions, unfit) from None
+            raise error_at(cell, mentions, unfit) from None
         when = moment(label) if in_time and isinstance(label, str) else None
         found.setdefault(when if when and when[0] != "number" else identity(label), label)
     return list(found.values())
 
 
-def _refuse_totals(wanted: Input, mentions: Sequence[Mention]) -> None:
+def _named_totals(wanted: Input, mentions: Sequence[Mention]) -> list[str]:
+    """Those that add up were passed over before. A label that is only called a total is refused, or noted."""
     for mention in (each for each in mentions if isinstance(each.entry.value, Records)):
         labels = mention.labels  # In a large table, only the ends are worth the time.
-        for label in labels if len(labels) < _MANY else (*labels[:100], *labels[-100:]):
-            if str(label).casefold().rstrip(":") in _TOTALS:
-                message = f"{describe(label)} looks like a total, not a member of `{wanted.name}`"
-                help = f"remove the totals; if it is a member, list `{wanted.name}` in a table of its own"
-                raise _error_at(label, [mention], Unfit(message, help))
-
-
-def _refuse_odd_period(wanted: Input, labels: Sequence[Label], mentions: Sequence[Mention]) -> None:
-    """A word among dates or months is a slip or a summary column, and would undo their order."""
-    words = [label for label in labels if isinstance(label, str) and moment(label) is None]
-    if words and 2 * len(words) < len(labels):
-        message = f"{describe(words[0])} is not a date, month or number, as the other `{wanted.name}` are"
-        help = f"mend or remove it; if it is a period, list `{wanted.name}` in order in a table of its own"
-        raise _error_at(words[0], mentions, Unfit(message, help))
-
-
-def _error_at(cell: object, mentions: Sequence[Mention], unfit: Unfit) -> DataError:
-    mention = next((each for each in mentions if any(label is cell for label in each.labels)), mentions[0])
-    return mention.entry.error(unfit, mention.place(cell))
+        for label in filter(is_worded, labels if len(labels) < _MANY else (*labels[:100], *labels[-100:])):
+            if label.casefold().rstrip(":") not in TOTAL_WORDS:
+                return [
+                    f"{mention.place(label)}: {describe(label)} is kept in `{wanted.name}`, since its values "
+                    "are not the sum of others; remove it if it is a total"
+                ]
+            message = f"{describe(label)} looks like a total, not a member of `{wanted.name}`"
+            help = f"remove the totals; if it is a member, list `{wanted.name}` in a table of its own"
+            raise error_at(label, [mention], Unfit(message, help))
+    return []

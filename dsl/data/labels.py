@@ -166,7 +166,24 @@ def not_in(axis: Axis, value: object) -> Unfit:
             did_you_mean(str(label), map(str, islice(members, 5000)))
             or f"`{axis.name}` has {listed or 'none'}"
         )
+    if members and readings(str(label)) and readings(str(members[0])):
+        help = (
+            f"`{axis.name}` has {preview(members)}; to add up dates by week or month, `import` them "
+            "with `bucket`"
+        )
     return Unfit(f"{describe(label)} is not in `{axis.name}`", help)
+
+
+def listing(labels: Sequence[object], most: int = 6) -> str:
+    """Some labels for a message."""
+    texts = [describe(label) for label in labels[:most]]
+    texts += [f"{len(labels) - most:,} more"] * (len(labels) > most)
+    return " and ".join(filter(None, [", ".join(texts[:-1]), texts[-1]]))
+
+
+def preview(labels: Sequence[object]) -> str:
+    """All of a few labels, or both ends of many."""
+    return ", ".join(map(str, labels if len(labels) <= 8 else [*labels[:5], "...", *labels[-2:]]))
 
 
 def describe(value: object) -> str:

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from ..compiled.arrays import Ints
-from ..compiled.index import Axis
+from ..compiled.index import Axis, Label
+from ..errors import DataError
 from ..ir.inputs import Input
 from .align import key_codes
 from .entry import Entry, depth, opened
-from .labels import find, not_in
+from .labels import Unfit, find, not_in
 from .sets import as_records
 from .source import Column, Records, Trail
 
@@ -29,6 +31,7 @@ class Mention:
     place: Callable[[Any], str]
     headings: bool = False
     subscript: int | None = None  # Which of the keys they are, in records.
+    is_distinct: bool = False
 
     def first_run(self) -> int:
         """How many of the labels stand with the same other keys as the first does."""
@@ -40,6 +43,39 @@ class Mention:
             if others
             else len(self.labels)
         )
+
+
+def error_at(cell: object, mentions: Sequence[Mention], unfit: Unfit) -> DataError:
+    mention = next((each for each in mentions if any(label is cell for label in each.labels)), mentions[0])
+    return mention.entry.error(unfit, mention.place(cell))
+
+
+def steps_in(mentions: Sequence[Mention], labels: Sequence[Label]) -> set[tuple[int, int]]:
+    """The positions of labels that follow each other in a map, or in the rows that share their other keys."""
+    axis, steps = Axis("", labels), set[tuple[int, int]]()
+    for mention in mentions:
+        if mention.subscript is None:
+            if not isinstance(mention.entry.value, Records) and mention.is_distinct:
+                steps.update(pairwise(find(axis, mention.labels).tolist()))
+            continue
+        entry = mention.entry
+        records = as_records(entry, len(entry.input.axes)) if entry.input.kind == "within" else entry.value
+        column = records.keys[mention.subscript]
+        assert column is not None
+        positions = np.full(len(column.labels), -1)
+        positions[column.used_codes()] = find(axis, mention.labels)
+        run = np.zeros(len(column.codes), dtype=np.int64)
+        for at, key in enumerate(records.keys):
+            if key and at != mention.subscript:
+                codes = key.codes if key.fresh else Column.of(list(key.labels)).codes[key.codes]
+                run = run * len(key.labels) + codes
+        rows = np.argsort(run, kind="stable")
+        written, together = positions[column.codes[rows]], np.diff(run[rows]) == 0
+        pairs = np.unique(
+            (written[:-1] * len(labels) + written[1:])[together & (written[:-1] >= 0) & (written[1:] >= 0)]
+        )
+        steps.update(divmod(pair, len(labels)) for pair in pairs.tolist())
+    return {(a, b) for a, b in steps if a != b and min(a, b) >= 0}
 
 
 def domain_sets(wanted: Input, inputs: Mapping[str, Input]) -> dict[int, tuple[str | None, int]]:
@@ -66,6 +102,8 @@ def mentions_in(entry: Entry, name: str, inputs: Mapping[str, Input]) -> Iterato
         return
     records = as_records(entry, len(wanted.axes)) if wanted.kind == "within" else entry.value
     if isinstance(records, Records):
+        if records.periods and inputs[name].kind == "horizon":
+            yield Mention(entry, records.periods, lambda label: entry.place())
         for at in subscripts:
             if column := records.keys[at]:
                 yield _in_column(entry, records, column, at)
@@ -85,7 +123,7 @@ def _in_column(entry: Entry, records: Records, column: Column, subscript: int | 
     labels = column.used()
     if subscript is None:
         labels = [label for label in labels if label is not None]
-    return Mention(entry, labels, place, column.headings, subscript)
+    return Mention(entry, labels, place, column.headings, subscript, column.fresh)
 
 
 def _in_node(
@@ -97,7 +135,7 @@ def _in_node(
             labels = [key[at - settled] for key in keys for at in subscripts if 0 <= at - settled < len(key)]
             yield Mention(entry, labels, lambda label: entry.place(trail))
         elif settled in subscripts:
-            yield Mention(entry, list(node), lambda label: entry.place((*trail, label)))
+            yield Mention(entry, list(node), lambda label: entry.place((*trail, label)), is_distinct=True)
     elif values and node is not None and not isinstance(node, list | dict):
         yield Mention(entry, [node], lambda label: entry.place(trail))
 

@@ -3,14 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, TypeAlias
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
+from ..compiled.account import FileRead
 from ..compiled.arrays import Bools, Floats, Ints
+from ..errors import DataError
 
 Trail: TypeAlias = tuple[object, ...]  # A name, then the map keys and list positions that lead to a value.
+
+
+@dataclass(frozen=True)
+class Edit:
+    """A change to some entries of a parameter. A subscript of None stands for every member."""
+
+    name: str
+    subscripts: tuple[object, ...] | None
+    operator: Literal["=", "*=", "+="]
+    value: object
+    place: str
 
 
 @dataclass(frozen=True)
@@ -20,6 +34,10 @@ class Source:
     name: str
     values: Mapping[str, object]
     locate: Callable[[Trail], str] | None = None
+    edits: tuple[Edit, ...] = ()
+    files: tuple[FileRead, ...] = ()  # Its files and sheets, if it is more than one document.
+    notes: tuple[str, ...] = ()
+    imported: tuple[Path, ...] = ()
 
     def place(self, trail: Trail) -> str:
         return self.locate(trail) if self.locate else self.name
@@ -32,6 +50,7 @@ class Column:
     labels: Sequence[Any]
     codes: Ints
     headings: bool = False  # They stand across the top of a table, where their letter case means nothing.
+    fresh: bool = False  # The labels are distinct, all in use, and in order of first appearance.
 
     @classmethod
     def of(cls, cells: Sequence[Any]) -> Column:
@@ -40,19 +59,35 @@ class Column:
         rows = np.fromiter(map(first.setdefault, cells, range(len(cells))), np.int32, len(cells))
         rank = np.empty(len(cells), dtype=np.int32)
         rank[np.fromiter(first.values(), np.int32, len(first))] = np.arange(len(first))
-        return cls(list(first), rank[rows])
+        return cls(list(first), rank[rows], fresh=True)
 
     def take(self, rows: Ints | Bools) -> Column:
         return Column(self.labels, self.codes[rows], self.headings)
 
-    def used(self) -> list[Any]:
-        """The labels that some row holds, in order of first appearance."""
+    def used_codes(self) -> Ints:
+        """The codes that some row holds, in order of first appearance."""
+        if self.fresh:
+            return np.arange(len(self.labels))
         first = np.full(len(self.labels), len(self.codes))
         np.minimum.at(first, self.codes, np.arange(len(self.codes)))
-        order = np.argsort(first, kind="stable")[: np.count_nonzero(first < len(self.codes))]
+        return np.argsort(first, kind="stable")[: np.count_nonzero(first < len(self.codes))]
+
+    def used(self) -> list[Any]:
+        if self.fresh:
+            return list(self.labels)
+        order = self.used_codes()
         if isinstance(self.labels, np.ndarray):
             return list(self.labels[order].tolist())
         return list(map(self.labels.__getitem__, order.tolist()))
+
+
+@dataclass(frozen=True, eq=False)
+class Guess:
+    """No heading names the set of a key. Unless other data know its labels, `doubt` stands."""
+
+    subscript: int
+    doubt: str | DataError | None
+    rival: int | None = None  # The subscript that it may have to change places with.
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +105,18 @@ class Records:
     cell: Callable[[int, int | None], str]
     wide: bool = False  # Every pair of row and column is there, so an empty cell says nothing of its key.
     implied: bool = False  # A set that a table of parameters lists in passing, which overrides no other list.
+    origin: str | None = None  # The files that were imported, where `place` is the entry that names them.
+    unit: str | None = None  # As its heading states it.
+    guess: Guess | None = None
+    periods: Sequence[str] = ()  # Every bucket of time that it was summed into, with or without a value.
+
+    def take(self, rows: Ints) -> Records:
+        return replace(
+            self,
+            keys=tuple(column and column.take(rows) for column in self.keys),
+            values=None if self.values is None else self.values.take(rows),
+            cell=lambda row, subscript: self.cell(int(rows[row]), subscript),
+        )
 
     def filled(self) -> Bools:
         if isinstance(self.values, Column):

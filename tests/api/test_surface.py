@@ -14,6 +14,8 @@ FLAGS = {
     "solve": f"{DATA} --solver --time-limit --solver-option --strategy --gap --workers --seed --start"
     " --plugin --cluster --output --json --quiet --freeze --change-cost --duals",
     "check": f"{DATA} --plugin",
+    "import": "--output --encoding",
+    "diff": "--output",
     "verify": f"{DATA} --plan --complete",
     "explain": f"{DATA} --solver --time-limit",
     "export": f"{DATA} --output",
@@ -41,7 +43,7 @@ def test_the_python_names():
     result = problem.solve(strategy="direct", workers=1)
     expected = [
         (lotsmith, "load parse generate diff Model Problem Result Violation Search Plan"),
-        (model, "name title example build to_latex"),
+        (model, "name title example build draft_import to_latex"),
         (problem, "solve verify explain export to_highs to_cvxpy"),
         (
             result,

@@ -4,8 +4,9 @@ import pytest
 from lotsmith.dsl.compiled.index import Index
 from lotsmith.dsl.data.given import Given
 from lotsmith.dsl.errors import DataError, Error, UsageError
-from lotsmith.tables.load import load_document, load_source, parse_assignment
+from lotsmith.tables.load import load_document, load_source
 from lotsmith.tables.save import write_data
+from lotsmith.tables.settings import parse_assignment
 from support.binding import PLANT, bind
 
 BOMB = "a0: &a0 [1, 1, 1, 1, 1, 1, 1, 1, 1]\n" + "".join(

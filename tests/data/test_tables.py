@@ -69,7 +69,7 @@ def test_a_folder(tmp_path):
         "demand": DEMAND,
         "capacity": {"Jan": 9, "Feb": 8},
         "setup_cost": {"spelt": 3, "007": 2, "pão": 1},
-        "change": {("007", "pão"): 4},
+        "change": {("007", "pão"): 4} | {(item, item): 0 for item in ("spelt", "007", "pão")},
         "budget": {(): 5},
     }
 
@@ -219,12 +219,12 @@ def test_numbers(tmp_path, cells, options, numbers):
         ("Items,Periods,demand,colour\na,1,1,red", "D1", "`colour`"),
         ("Items,Periods,demand,setup_cots\na,1,1,1", "D1", "did you mean `setup_cost`"),
         ("Items,Periods,demand,setup_cost\na,1,1,1\na,2,1,2", "D3", "two different values"),
-        ("Items,Jan,Feb,Total\na,1,2,3", "D1", "looks like a total"),
-        ("Items,Jan,Feb\na,1,2\nTotal,1,2", "A3", "looks like a total"),
-        ("Items,Jan,Feb,Mean\na,1,2,1.5", "D1", "not a date, month or number"),
+        ("Items,Jan,Feb,Total\na,1,2,4", "D1", "looks like a total"),
+        ("Items,Jan,Feb\na,1,2\nTotal,1,3", "A3", "looks like a total"),
+        ("Items,Jan,Feb,Mean\na,1,2,1.7", "D1", "not a date, month or number"),
         ("Items,Periods,demand\na,28/02/2026,1\na,31/02/2026,1\na,01/03/2026,1", "B3", "not a date"),
-        ("Items,Week,demand\na,1,1", "B1", "`Week`"),
-        ("Items,Week,qty\na,1,10\nb,1,20", "B1", "`Week`"),
+        ("Items,Plant,demand\na,P1,1", "B1", "`Plant`"),
+        ("SKU,Week,qty\n7,1,10\n8,1,20", "A1", "`SKU`, `Week` and `qty`"),
         ("Jan,Feb\n1,2", "A1", "no column for `Items`"),
         ("capacity,200\nItems,Periods,demand\na,1,1", "A1", "above the headings"),
         ('Items,Periods,demand\na,1,1\n"b,1,1\n', "row 3", "quoted cell"),
@@ -264,7 +264,11 @@ def test_cells_are_split_as_the_csv_module_joins_them(tmp_path_factory, rows, qu
     grid = read_delimited(
         folder(tmp_path_factory.getbasetemp(), split=text.getvalue()) / "split.csv", Names(PLANT), None
     )
-    expected = {number: (*(cell.strip() for cell in row), "", "")[:3] for number, row in enumerate(rows, 1) if "".join(row).strip()}
+    expected = {
+        number: (*(cell.strip() for cell in row), "", "")[:3]
+        for number, row in enumerate(rows, 1)
+        if "".join(row).strip()
+    }
     assert {number: tuple(grid.row(at)) for at, number in enumerate(grid.rows)} == expected
 
 

@@ -137,7 +137,7 @@ def test_oversized_and_other_files(tmp_path, monkeypatch):
                 "Items": ["=1+1", "007", "a\x01_x0041_", 5],
                 "Periods": 2,
                 "demand": {5: [1, 2]},
-                "change": {"007": {5: 1.25}},
+                "change": {"=1+1": 0, "007": {"007": 0, 5: 1.25}, "a\x01_x0041_": 0, 5: 0},
                 "capacity": float("inf"),
                 "budget": 3,
             },

@@ -1,0 +1,1 @@
+"""Exports read as they come, by the `import` list of a data file."""
