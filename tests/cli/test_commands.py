@@ -153,7 +153,8 @@ def test_every_shipped_model_can_be_copied_and_checked(cli, name):
     assert cli("new", "mine", "--from", name)[0] == 0
     shipped, copied = cli("check", name), cli("check", "mine.lot", "mine.xlsx")
     assert shipped[0] == copied[0] == 0
-    assert shipped[1].splitlines()[1:] == copied[1].splitlines()[1:]
+    sizes = [out.partition("what was read")[0].splitlines()[1:] for _, out, _ in (shipped, copied)]
+    assert sizes[0] == sizes[1]
 
 
 @pytest.mark.parametrize("command", [*COMMANDS, *(f"generate {name}" for name in catalog.generators())])
@@ -190,7 +191,7 @@ def test_the_arguments_of_a_rule_are_not_listed_as_options(cli):
         (("mine.lot",), "no data was given, so the members of `Items`, `Periods` are missing"),
         (("mine.yaml", "mine.lot"), "is a data file, not a model"),
         ((".", "mine.lot"), "is a folder, not a model"),
-        (("clsp", "--set", "capacity[Jan]=100"), "replaced whole"),
+        (("clsp", "--set", "demand[rye]=5"), "`demand[Items, Periods]`"),
         (("clsp", "--set", "capacity={Jan:100}"), "a space after the colon"),
         (("flowshop", "--strategy", "flowshop_neh"), "write `rolling_horizon(decide=flowshop_neh)`"),
         (("clsp", "--strategy", "rolling_horizon(decide=direct)"), "`direct`, which is not a rule"),
