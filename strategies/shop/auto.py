@@ -8,29 +8,92 @@ from functools import partial
 from ..direct import direct
 from ..engine.search import Search
 from . import generic
+from .flexible import scheduler_if_any
+from .structure.network import NotAShop
+from .structure.regular import read_terms
 from .workshop import workshop, workshop_if_any
 
 # By the number of pairs to be ordered: where the solver proves a shop optimal sooner than kernels compile,
 # where the tree search has a fair chance to, and where it still raises the bound.
 TINY, PROVABLE, BOUNDABLE = 100, 2000, 40_000
-TINY_SECONDS = 3.0
+TINY_SECONDS, BOUND_SECONDS = 3.0, 10.0
+MIP_PAIRS, NATIVE_PAIRS = 700, 5000  # Of modes: where a MIP solver, and CP-SAT, may prove a flexible shop.
 MOST_SHIFTED = 3000  # Operations; the shifting bottleneck takes about a second for these.
 
 
 def solve_tasks(search: Search) -> None:
     if workshop_if_any(search):
         solve_shop(search)
-    else:
+    elif _is_regular(search) or not solve_flexible(search):
         generic.solve_ordering(search)
+
+
+def _is_regular(search: Search) -> bool:
+    """A plain job shop with a cost such as weighted tardiness, which has a quicker annealer of its own."""
+    scheduler = scheduler_if_any(search)
+    if scheduler is None or scheduler.kind != "mixed" or scheduler.shop.pairs <= TINY:
+        return False
+    try:
+        read_terms(search.problem.program)
+    except NotAShop:
+        return False
+    return True
 
 
 def first_schedule(search: Search) -> None:
     if tools := workshop_if_any(search):
         tools.offer_first(search)
-    else:
+    elif not first_flexible(search):
         generic.first_ordering(search)
     if search.best is None:
         generic.solve_whole(search, enough=0.0)
+
+
+def first_flexible(search: Search) -> bool:
+    """Offer a greedy schedule, if the model has tasks or big-M disjunctions. True if there is a plan then."""
+    if scheduler := scheduler_if_any(search):
+        scheduler.offer_first(search)
+    return search.best is not None
+
+
+def solve_flexible(search: Search) -> bool:
+    """Search a model with tasks or big-M disjunctions to the end. False at once for any other model."""
+    scheduler, has_tasks = scheduler_if_any(search), search.problem.program.no_overlaps is not None
+    if scheduler is None:
+        return False
+    if scheduler.shop.pairs <= TINY:
+        search.run(generic.solve_with_best_solver, min(TINY_SECONDS, search.remaining() / 2))
+    if search.done():
+        return True
+    first = scheduler.offer_first(search)
+    if not has_tasks and first.violation == 0 and search.best is None:
+        return False  # The ordering binaries mean more than was understood.
+    scheduler.prove(search, 0.0)
+    search.parallel(partial(_work_flexibly, search.workers))
+    return True
+
+
+def _work_flexibly(workers: int, search: Search, number: int) -> None:
+    """Every worker searches. The last also bounds, and gives the solver turns where it stands a chance."""
+    scheduler = scheduler_if_any(search)
+    assert scheduler is not None
+    if number < workers - 1:
+        return scheduler.improve(search)
+    scheduler.prove(search, min(search.remaining() / 10, BOUND_SECONDS))
+    solver, seconds = generic.with_best_solver(search), 1.0
+    provable = scheduler.shop.pairs <= (NATIVE_PAIRS if solver.backend.native_tasks else MIP_PAIRS)
+    while not search.done() and (provable or search.best is None):
+        search.run(
+            scheduler.improve,
+            None if search.iterations else seconds * (3 if workers == 1 else 1),
+            search.iterations,
+        )
+        if provable or search.best is None:
+            solver.run(generic.solver_turn, seconds)
+        if search.iterations:
+            return None
+        seconds *= 3
+    return scheduler.improve(search)
 
 
 def solve_shop(search: Search) -> None:
@@ -55,7 +118,8 @@ def _work(workers: int, children: int | None, search: Search, number: int) -> No
         return
     from .bounds.deadlines import Bounding
     from .builders.bottleneck import shifting_order
-    from .local_search.evolution import Evolution, move_seconds
+    from .local_search.evolution import Evolution
+    from .local_search.tabu import move_seconds
 
     evolution = Evolution(search, workers)
     evolution.adopt(tools.incumbent(search).order)

@@ -38,13 +38,13 @@ PATIENCE = 20_000
 def solve_ordering(search: Search) -> None:
     """The whole model on one worker, for the bound; on the others annealing if it applies, and `reorder`."""
     tasks, workers, rounds = search.problem.program.no_overlaps, search.workers, search.iterations
-    if not tasks or not (pairs := count_pairs(tasks)):
-        search.run(direct)
+    if not tasks or not tasks.plain or not (pairs := count_pairs(tasks)):
+        search.run(solve_with_best_solver)
         return
     first_ordering(search)
 
     def work(search: Search, number: int) -> None:
-        search = _with_cpsat(search)
+        search = with_best_solver(search)
         proves = number == 0 and (pairs <= MOST_PAIRS or search.backend.native_tasks)
         if proves and pairs <= TINY:
             solve_whole(search, nodes=10 * NODES)
@@ -91,6 +91,18 @@ def _annealer(search: Search) -> Annealer | None:
     return Annealer(shop, terms, search.rng) if ready(search, warm.annealing) else None
 
 
+def solve_with_best_solver(search: Search) -> None:
+    direct(with_best_solver(search))
+
+
+def solver_turn(search: Search) -> None:
+    """A plan if there is none yet, and then the full model."""
+    if search.best is None:
+        first_ordering(search)
+    if not search.done():
+        solve_whole(search)
+
+
 def solve_whole(search: Search, **settings: Any) -> None:
     program, lift = whole_model(search, tighten=False)
     start = search.best and lift(search.best.x)
@@ -103,6 +115,9 @@ def solve_whole(search: Search, **settings: Any) -> None:
 
 def first_ordering(search: Search) -> None:
     """Order the tasks by urgency, and let the solver set the times and all else. Also gives a first bound."""
+    tasks = search.problem.program.no_overlaps
+    if not tasks or not tasks.plain:
+        return
     orderings = Orderings.of(search)
     if (orderings.lower > orderings.upper).any():
         search.prove_infeasible()
@@ -114,10 +129,7 @@ def first_ordering(search: Search) -> None:
                 search.offer(outcome.x, "dispatch")
     free = replace(search.problem.program, no_overlaps=None)
     outcome = search.solve(free, seconds=min(search.remaining() / 10, 10.0))
-    if outcome.stop == "infeasible":
-        search.prove_infeasible()
-    elif outcome.bound is not None:
-        search.prove(outcome.bound)
+    search.prove_from(outcome)
 
 
 def _urgent_starts(search: Search, orderings: Orderings, persist: bool) -> Floats:
@@ -129,12 +141,12 @@ def _urgent_starts(search: Search, orderings: Orderings, persist: bool) -> Float
         return orderings.lower
     order = first_order(shop)
     if persist:
-        from ..compiled.kernels import ready
+        from ..compiled.kernels import is_loaded
         from . import warm
         from .local_search.graph import Graph
         from .local_search.tabu import Tabu
 
-        if ready(search, warm.searching):
+        if is_loaded(search, warm.searching):
             on_time = math.floor(-shop.origin / shop.tick + 1e-6)
             order = (
                 Tabu(Graph(shop), search.rng)
@@ -168,9 +180,10 @@ def _lateness_program(program: Program, lower: Floats, upper: Floats, tasks: Boo
     )
 
 
-def _with_cpsat(search: Search) -> Search:
+def with_best_solver(search: Search) -> Search:
     """CP-SAT orders far better than the default solver, so it stands in where it is installed and fits."""
-    if search.backend.name != "highs" or search._session.brief.options or not find_spec("ortools"):
+    chosen = getattr(search, "solver_named", False) or search.backend.name != "highs" or search.options
+    if chosen or search.problem.program.no_overlaps is None or not find_spec("ortools"):
         return search
     from ...backends.cpsat import CpSat
 
@@ -178,7 +191,5 @@ def _with_cpsat(search: Search) -> Search:
         CpSat().check(search.problem)
         search = copy.copy(search)
         search.backend = CpSat()
-        search.note(
-            "the tasks are ordered by CP-SAT, which is installed; the strategy `reorder` keeps to HiGHS"
-        )
+        search.note("the tasks are ordered by CP-SAT, which is installed; `--solver highs` keeps to HiGHS")
     return search

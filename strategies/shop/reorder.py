@@ -37,12 +37,13 @@ def reorder_here(search: Search, count: int | None, kinds: Sequence[Part] = PART
         plan = search.best if search.best.cost < plan.cost else plan
         kind = kinds[int(search.rng.integers(len(kinds)))]
         free = orderings.choose(kind, plan.x, search.rng)
+        complete = bool(free.all() and orderings.all_integers)
         outcome = orderings.solve(
-            search, plan.x, free, start=plan.x, nodes=NODES, seconds=SECONDS, brief=True
+            search, plan.x, free, start=plan.x, nodes=NODES, seconds=SECONDS, brief=not complete
         )
         orderings.pairs[kind] = max(3, orderings.pairs[kind] * (1.1 if outcome.stop == "optimal" else 0.75))
         found = None if outcome.x is None else search.offer(outcome.x)
         plan = found if found and found.cost <= plan.cost else plan  # An equal one too, to cross plateaus.
-        if outcome.stop == "optimal" and free.all() and outcome.bound is not None and orderings.all_integers:
-            search.prove(outcome.bound)
+        if outcome.stop == "optimal" and complete:
+            search.prove_from(outcome, found)
             return

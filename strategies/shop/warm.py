@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import sparse
 
-from ...dsl.compiled.program import NoOverlaps, Program
 from .bounds.proof import Tree
 from .builders.bottleneck import shifting_order
 from .builders.rules import Builders
@@ -16,6 +14,7 @@ from .local_search.tabu import Tabu
 from .structure.recognise import read_shop
 from .structure.regular import Term
 from .structure.shop import Shop
+from .structure.two_tasks import two_tasks
 
 
 def building() -> None:
@@ -47,9 +46,4 @@ def annealing() -> None:
 
 
 def _shop() -> Shop:
-    rows = sparse.csr_array([[-1.0, 0, 1], [0, -1, 1]])
-    machine = NoOverlaps(np.array([0, 2]), np.arange(2), np.ones(2))
-    columns = np.zeros(3), np.full(3, np.inf), np.zeros(3, dtype=bool)
-    return read_shop(
-        Program(np.array([0.0, 0, 1]), 0, *columns, rows, np.ones(2), np.full(2, np.inf), machine)
-    )
+    return read_shop(two_tasks())

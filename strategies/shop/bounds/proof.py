@@ -12,7 +12,8 @@ import numpy as np
 
 from ....dsl.compiled.arrays import Ints
 from ...compiled.kernels import inner_kernel, lean_kernel
-from ..local_search.graph import ARC, Records
+from ..local_search.graph import ARC
+from ..structure.records import Records
 from ..structure.shop import Schedule, Shop
 from .propagation import (  # fmt: skip
     BACK,

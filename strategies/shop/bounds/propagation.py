@@ -11,7 +11,7 @@ import numpy as np
 
 from ....dsl.compiled.arrays import Ints
 from ...compiled.kernels import inlined, inner_kernel
-from ..local_search.graph import Records, Sized
+from ..structure.records import Records, Sized
 
 NODE = np.dtype(
     [

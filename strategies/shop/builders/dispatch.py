@@ -6,7 +6,8 @@ import numpy as np
 
 from ....dsl.compiled.arrays import Ints
 from ...compiled.kernels import inner_kernel, lean_kernel
-from ..local_search.graph import Records, Sized, draw, new_seed
+from ..chance import draw, new_seed
+from ..structure.records import Records, Sized
 from ..structure.shop import Shop
 
 # Which of the ready operations compete: all; Giffler and Thompson's active ones; those within `slack` of

@@ -10,10 +10,12 @@ import numpy as np
 
 from ....dsl.compiled.arrays import Floats, Ints
 from ...compiled.kernels import inlined, inner_kernel, lean_kernel
+from ..chance import chance, draw, new_seed
+from ..structure.records import Records, Sized
 from ..structure.regular import Term
 from ..structure.shop import Shop
-from .evolution import move_seconds
-from .graph import Graph, Records, Sized, draw, new_seed, ready_at, shift
+from .graph import Graph, ready_at, shift
+from .tabu import move_seconds
 
 TERM = np.dtype([("first", "u4"), ("end", "u4"), ("weight", "f8"), ("deadline", "?")], align=True)
 EXIT = np.dtype([("op", "u4"), ("offset", "f8")], align=True)
@@ -55,11 +57,6 @@ class Annealer:
             yield best if self._record[0] < before else None
         if missed:
             self._terms["weight"][self._terms["deadline"]] *= 2
-
-
-@inlined
-def chance(seed: Ints) -> float:
-    return (draw(seed, 2**24) + 1) / 2**24
 
 
 @inlined

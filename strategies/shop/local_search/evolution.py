@@ -12,20 +12,16 @@ import time
 from ....dsl.compiled.arrays import Ints
 from ...engine.search import Search
 from ..builders.first import first_order
-from ..structure.shop import Schedule, Shop
+from ..structure.shop import Schedule
 from ..workshop import workshop
 from .population import Population
-from .relink import between
+from .relink import between, distances
+from .tabu import move_seconds
 
 TOPIC = "schedules"
 LONGEST_ROUND = 1800.0  # Seconds. After a round the population is spread out again.
 SPACING = 0.4  # At first, as a share of the mean distance.
 CLOSE = 4  # Swaps: parents this near each other have nothing between them.
-
-
-def move_seconds(shop: Shop) -> float:
-    """A tabu move's usual time. Work is planned by this and not by the clock, so that a run repeats."""
-    return 1e-6 + 3.3e-9 * len(shop)
 
 
 class Evolution:
@@ -38,7 +34,7 @@ class Evolution:
             self._moves = 2 * search.iterations * (patience or 5000) / workers
         total = self._moves * workers
         self.patience = patience or int(max(2000, 3 * len(shop), min(total / 2000, 50_000)))
-        self.population = Population(self.tools.graph, int(min(max(total / self.patience / 60, 4), 20)))
+        self.population = Population(self._distances, int(min(max(total / self.patience / 60, 4), 20)))
         self._first_move, self._spread = self.tools.tabu.moves, 0.0
 
     @property
@@ -76,6 +72,9 @@ class Evolution:
             self.tools.record = min(self.tools.record, schedule.makespan)
             if not (self.population.members and self.search.done()):
                 self.population.add(schedule, max(CLOSE, self._spacing()))
+
+    def _distances(self, schedule: Schedule, others: list[Schedule]) -> list[int]:
+        return distances(self.tools.graph, schedule.order, (other.order for other in others))
 
     def _spacing(self) -> float:
         if not self._spread and self.population.full:

@@ -7,16 +7,12 @@ are in `arcs`. A release date is an arc from "none", and a delivery time an arc 
 
 from __future__ import annotations
 
-from typing import Any, TypeAlias
-
 import numpy as np
 
 from ....dsl.compiled.arrays import Ints
 from ...compiled.kernels import inlined, inner_kernel, lean_kernel
+from ..structure.records import Records, Sized
 from ..structure.shop import Schedule, Shop
-
-Records: TypeAlias = Any  # A structured array, whose fields a kernel reads as attributes.
-Sized: TypeAlias = Any  # An integer that callers give one width, so that its kernel is compiled once.
 
 # Unsigned subscripts spare numba its test for negative ones.
 OPERATION = np.dtype(
@@ -86,17 +82,6 @@ class Graph:
     def schedule(self, order: Ints) -> Schedule:
         makespan = self.load(order)
         return Schedule(self.order.copy(), self.ops["head"][:-1].copy(), makespan)
-
-
-@inlined
-def draw(seed: Ints, count: int) -> int:
-    """A number below `count`, by Park and Miller's generator."""
-    seed[0] = seed[0] * 48271 % 2147483647
-    return int(seed[0] * count >> 31)
-
-
-def new_seed(rng: np.random.Generator) -> Ints:
-    return rng.integers(1, 2147483647, size=1)
 
 
 @inlined

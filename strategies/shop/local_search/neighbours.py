@@ -13,7 +13,9 @@ import numpy as np
 
 from ....dsl.compiled.arrays import Ints
 from ...compiled.kernels import inlined, inner_kernel
-from .graph import Records, draw, needs, ready_at
+from ..chance import draw
+from ..structure.records import Records
+from .graph import needs, ready_at
 
 # The longest paths across a run: along the machine, from an arc in to the machine's next operation, from the
 # machine's previous one to an arc out, and from an arc in to an arc out.

@@ -2,28 +2,36 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
+from typing import Generic, Protocol, TypeVar
+
 import numpy as np
 
-from ..structure.shop import Schedule
-from .graph import Graph
-from .relink import distances
+
+class Timed(Protocol):
+    @property
+    def makespan(self) -> float: ...
 
 
-class Population:
+Member = TypeVar("Member", bound=Timed)
+
+
+class Population(Generic[Member]):
     """Best first, and among equals the newest, so that a plateau is crossed."""
 
-    def __init__(self, graph: Graph, size: int) -> None:
-        self.graph, self.size = graph, size
-        self.members: list[Schedule] = []
+    def __init__(self, measure: Callable[[Member, list[Member]], Sequence[float]], size: int) -> None:
+        """`measure` gives the distances from one schedule to others."""
+        self.measure, self.size = measure, size
+        self.members: list[Member] = []
         self.distances = np.zeros((0, 0))
 
     @property
     def full(self) -> bool:
         return len(self.members) == self.size
 
-    def add(self, schedule: Schedule, spacing: float) -> None:
+    def add(self, schedule: Member, spacing: float) -> None:
         """Once full, drop the member nearest to a better one, or the worst if all keep their spacing."""
-        row = np.array(distances(self.graph, schedule.order, (member.order for member in self.members)))
+        row = np.array(self.measure(schedule, self.members))
         place = sum(member.makespan < schedule.makespan for member in self.members)
         self.members.insert(place, schedule)
         wider = np.insert(self.distances, place, row, axis=0)

@@ -8,7 +8,9 @@ import numpy as np
 
 from ....dsl.compiled.arrays import Ints
 from ...compiled.kernels import lean_kernel
-from .graph import Graph, Records, draw, new_seed, shift
+from ..chance import draw, new_seed
+from ..structure.records import Records
+from .graph import Graph, shift
 
 
 def distances(graph: Graph, order: Ints, others: Iterable[Ints]) -> list[int]:

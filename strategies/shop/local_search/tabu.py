@@ -9,13 +9,20 @@ import numpy as np
 
 from ....dsl.compiled.arrays import Ints
 from ...compiled.kernels import inlined, inner_kernel, lean_kernel
-from ..structure.shop import Schedule
-from .graph import Graph, Records, draw, new_seed, retime, shift
+from ..chance import draw, new_seed
+from ..structure.records import Records
+from ..structure.shop import Schedule, Shop
+from .graph import Graph, retime, shift
 from .neighbours import NO_MOVE, NUMBER, PRICE, critical_path, keeps_arcs, price_moves
 
 SLOTS = 2**13  # Forbidden arcs are hashed, so that memory does not grow with the pairs of operations.
 TENURE, SPREAD = 3, 14
 WORK_BETWEEN_CHECKS = 3_000_000  # Moves times operations: about 20 ms.
+
+
+def move_seconds(shop: Shop) -> float:
+    """A tabu move's usual time. Work is planned by this and not by the clock, so that a run repeats."""
+    return 1e-6 + 3.3e-9 * len(shop)
 
 
 class Tabu:

@@ -14,20 +14,54 @@ from ....dsl.compiled.program import Program
 from ....dsl.compiled.time_windows import occupation
 from ....dsl.io.display import counted
 from ..builders.first import first_order
+from .assemble import assemble
+from .big_m import read_big_m
+from .flexible import FlexibleShop
 from .network import Chains, Network, NotAShop, find_chains, read_network
 from .shop import Shop, Timing
+from .tasks import task_modes
 from .ticks import in_ticks
 
 
 def describe(problem: Problem) -> list[str]:
-    if not problem.program.no_overlaps:
-        return []
     try:
         shop = read_shop(problem.program)
-    except NotAShop as reason:
-        return [f"tasks, but not a job shop with a makespan: {reason}"]
+    except NotAShop:
+        return _describe_flexible(problem)
     operations = counted(int((shop.machine >= 0).sum()), "operation")
     return [f"a job shop with a makespan: {operations} on {counted(shop.machines, 'machine')}"]
+
+
+def _describe_flexible(problem: Problem) -> list[str]:
+    has_tasks = problem.program.no_overlaps is not None
+    try:
+        shop = read_flexible(problem)
+    except NotAShop as reason:
+        return [f"tasks that are left to the solver: {reason}"] * has_tasks
+    t = shop.tables
+    ways = np.bincount(shop.modes.operation, t.modes["present"])
+    counts = {
+        "machine": len(np.unique(t.seats["machine"])),
+        "cumulative resource": len(t.resources),
+        "choice": int((ways > 1).sum()),
+        "optional operation": int((t.modes["present"] == 0).sum()),
+        "break": len(t.breaks),
+        "maximum time lag": int((~shop.precedence.forward).sum()),
+        "further rule": len(shop.costs.rules) - int(t.facts["checks"][0]),
+    }
+    parts = [counted(count, noun) for noun, count in counts.items() if count]
+    parts += ["changeovers"] * bool(t.machines["side"].any())
+    kind = "a shop" if has_tasks else "a shop in big-M rows"
+    return [f"{kind}: {', '.join([counted(len(shop), 'operation'), *parts])}"]
+
+
+def read_flexible(problem: Problem) -> FlexibleShop:
+    """From the model's tasks, or else from big-M rows that keep times apart."""
+    program = problem.program
+    if program.no_overlaps is None:
+        return read_big_m(program)
+    switched = np.zeros(0, dtype=np.int64) if problem.derived is None else problem.derived.rows
+    return assemble(program, task_modes(program, problem.tasks.values()), switched)
 
 
 def read_shop(program: Program) -> Shop:
@@ -36,6 +70,8 @@ def read_shop(program: Program) -> Shop:
 
 def read_routes(program: Program) -> Shop:
     """The shop, with no regard to upper bounds."""
+    if program.no_overlaps is not None and not program.no_overlaps.plain:
+        raise NotAShop("tasks have choices, changeovers or cumulative resources")
     duration = occupation(program)
     if not duration.any():
         raise NotAShop("no task occupies a machine")

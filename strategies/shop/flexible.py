@@ -1,0 +1,210 @@
+"""What `auto` does with a flexible shop: a greedy schedule and a bound, then the search that suits its kind.
+
+Each special search sees a relaxation, and the decoder prices what it finds on the whole model. While the two
+agree the special search goes on; where they do not, its schedule is the start for annealing on the whole
+model.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import cached_property, partial
+from itertools import product
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from ...dsl.compiled.arrays import Ints
+from ..compiled.annealing import Schedule, Walk, anneal
+from ..engine.search import Search
+from .bounds.flexible import lower_bound
+from .builders.priorities import by_job, urgency
+from .structure.flexible import FlexibleShop, Solution
+from .structure.goals import read_goals
+from .structure.network import NotAShop
+from .structure.recognise import read_flexible
+
+if TYPE_CHECKING:
+    from .builders.decoder import Decoder
+
+TRIAL = 0.12  # The share of the time in which a special search shows whether it sees enough of the model.
+POLISH = 0.25  # The share that is left for annealing on the whole model, if it sees nearly enough.
+NEARLY = 0.02  # The relative error of a relaxation that is nearly enough.
+LONGEST = 600.0  # Seconds: the most that shares are taken of.
+WARM = 0.15  # Annealing's first temperature after a special search.
+# The moves that one of `iterations` stands for.
+LIST_MOVES, PARALLEL_MOVES, CHILDREN = 5000, 100_000, 200
+
+
+class Scheduler:
+    """One process's tools for a flexible shop. `best` is the least violated solution, then the cheapest."""
+
+    def __init__(self, shop: FlexibleShop) -> None:
+        self.shop, self.goals = shop, read_goals(shop)
+        self.best: Solution | None = None
+
+    @cached_property
+    def decoder(self) -> Decoder:
+        from .builders.decoder import Decoder
+
+        return Decoder(self.shop)
+
+    @cached_property
+    def kind(self) -> Literal["parallel", "project", "job shop", "mixed"]:
+        shop, goals, t = self.shop, self.goals, self.shop.tables
+        seated = np.bincount(shop.modes.operation, t.modes["machine"] >= 0) > 0
+        for_makespan = len(goals.goals) == 1 and t.modes["present"].all()
+        if seated.mean() > 0.5 and shop.precedence.forward.sum() < len(shop) / 5 and not shop.may_wait.any():
+            return "parallel"
+        if for_makespan and seated.mean() > 0.5:
+            return "job shop"
+        return "project" if for_makespan and len(t.resources) and (t.resources["node"] < 0).all() else "mixed"
+
+    def keep(self, search: Search, solution: Solution, by: str) -> None:
+        if self.best is None or solution.rank < self.best.rank:
+            self.best = solution
+            if solution.violation == 0 and (search.best is None or solution.cost < search.best.cost):
+                search.offer(self.shop.plan(solution), by)
+
+    def offer_first(self, search: Search) -> Solution:
+        """A greedy schedule that waits for no compiler."""
+        if self.best is None:
+            from .builders.decoder import Interpreter
+
+            width = int(np.clip(30_000 // len(self.shop.modes), 1, 20))
+            self.keep(
+                search,
+                Interpreter(self.shop).dispatched(urgency(self.shop, self.goals), width, 1.0),
+                "dispatch",
+            )
+        assert self.best is not None
+        return self.best
+
+    def prove(self, search: Search, seconds: float) -> None:
+        if self.shop.relaxes:
+            search.prove(lower_bound(self.shop, self.goals, seconds))
+
+    def improve(self, search: Search) -> None:
+        """For all the time that `search` has, or its `iterations`."""
+        from . import warm_flexible as warm
+
+        if not self._ready(search, warm.decoding):
+            return
+        start = self._start(search)
+        special = {"parallel": self._parallel, "project": self._project, "job shop": self._job_shop}
+        if self.kind in special:
+            special[self.kind](search, start)
+        if not search.done() and self._ready(search, warm.annealing):
+            self._anneal(search)
+
+    def _ready(self, search: Search, warm_up: Callable[[], object]) -> bool:
+        from ..compiled.kernels import ready
+
+        return ready(search, warm_up)
+
+    def _start(self, search: Search) -> Solution:
+        """The best of the incumbent and some greedy schedules."""
+        keys, shop = urgency(self.shop, self.goals), self.shop
+        if search.best is not None:
+            self.keep(search, self.decoder.decode(shop.solution(search.best.x)), "dispatch")
+        rules = [keys, by_job(shop, self.goals, keys)][: 1 + (len(self.goals.goals) > 1)]
+        for width, thrift, keys in product((1, 10, 100, 1000), (0.0, 1.0, 4.0), rules):
+            if self.best is None or (width < 10 * len(shop) and not search.done()):
+                self.keep(search, self.decoder.dispatched(keys, width, thrift), "dispatch")
+        assert self.best is not None
+        return self.best
+
+    def _job_shop(self, search: Search, start: Solution) -> None:
+        from . import warm_flexible as warm
+        from .local_search.flexible.memetic import Memetic
+
+        goal, seconds, at_first = self.goals.goals[0], min(search.remaining(), LONGEST), search.remaining()
+
+        def judge(order: Ints, modes: Ints) -> float:
+            solution = self.decoder.of(order, modes)
+            self.keep(search, solution, "flexible_tabu")
+            return (solution.cost - self.goals.rest) / goal.weight + solution.violation * self.shop.unit
+
+        if not self._ready(search, warm.tabu):
+            return
+        memetic = Memetic(search, self.shop, goal, judge)
+        if not memetic.adopt(start.order, start.modes):
+            return
+        while not search.done() and memetic.children != search.iterations:
+            assert self.best is not None
+            error = math.inf if self.best.violation else memetic.error
+            spent = (
+                memetic.children / search.iterations
+                if search.iterations
+                else (at_first - search.remaining()) / seconds
+            )
+            if (error > NEARLY and spent > TRIAL) or (error > 1e-9 and spent > 1 - POLISH):
+                return
+            memetic.step()
+
+    def _parallel(self, search: Search, start: Solution) -> None:
+        from . import warm_flexible as warm
+        from .local_search.flexible.parallel import ParallelAnnealing
+
+        if self._ready(search, warm.parallel):
+            walk = ParallelAnnealing(self.decoder, start, self.goals, search.rng)
+            run = partial(
+                _cool, walk, Schedule(walk.round, longest_round=walk.longest_round), "parallel_annealing"
+            )
+            search.run(run, *_share(search, TRIAL / 2, PARALLEL_MOVES))
+            if walk.error <= NEARLY:
+                search.run(run, *_share(search, 1 - POLISH if walk.error > 1e-9 else 0.95, PARALLEL_MOVES))
+            self.keep(search, walk.best, "parallel_annealing")
+
+    def _project(self, search: Search, start: Solution) -> None:
+        from . import warm_flexible as warm
+        from .local_search.flexible.genetic import Genetic
+
+        if self._ready(search, warm.genetic):
+            walk = Genetic(self.decoder, start, search.rng)
+            for share in (0.03, 0.95):
+                search.run(
+                    partial(_cool, walk, Schedule(math.inf), "genetic"), *_share(search, share, CHILDREN)
+                )
+                walk.children = walk.made * 0.95 / share
+                self.keep(search, walk.best, "genetic")
+                if walk.best.violation:
+                    return
+
+    def _anneal(self, search: Search) -> None:
+        from .local_search.flexible.list_annealing import ListAnnealing
+
+        assert self.best is not None
+        makespan = self.goals.makespan
+        walk = ListAnnealing(self.decoder, self.best, makespan.weight if makespan else 0.0, search.rng)
+        if self.kind != "mixed" and not self.best.violation:
+            walk.hot = WARM
+        rounds = Schedule(200.0 * len(self.shop), growth=4.0)
+        search.run(
+            partial(_cool, walk, rounds, "annealing"),
+            None,
+            search.iterations and search.iterations * LIST_MOVES,
+        )
+        self.keep(search, walk.best, "annealing")
+
+
+def _cool(walk: Walk, schedule: Schedule, by: str, search: Search) -> None:
+    anneal(search, walk, schedule, by)
+
+
+def _share(search: Search, share: float, moves: int) -> tuple[float | None, int | None]:
+    """The limits of a stage: a share of the time, or of the moves that `iterations` stands for."""
+    if search.iterations:
+        return None, math.ceil(share * search.iterations * moves)
+    return share * min(search.remaining(), LONGEST), None
+
+
+def scheduler_if_any(search: Search) -> Scheduler | None:
+    if Scheduler not in search.cache:
+        try:
+            search.cache[Scheduler] = Scheduler(read_flexible(search.problem))
+        except NotAShop:
+            search.cache[Scheduler] = None
+    scheduler: Scheduler | None = search.cache[Scheduler]
+    return scheduler
