@@ -20,9 +20,10 @@ from ..dsl.compiled.amend import with_rows
 from ..dsl.compiled.arrays import Floats, Ints
 from ..dsl.compiled.program import Program
 from ..dsl.compiled.verify import ABSOLUTE, false_rows, satisfies
-from ..dsl.errors import UsageError
+from ..dsl.errors import Error, UsageError
 from . import cvxpy_dialects as dialects
 from .base import Outcome, Relaxation, Settings
+from .cvxpy_endings import Call, run
 from .cvxpy_watch import following
 
 
@@ -107,38 +108,57 @@ def _solve(solver: str, program: Program, settings: Settings, deadline: float) -
     objective = cvxpy.Minimize(np.append(program.cost, program.constant) @ x)
     problem = cvxpy.Problem(objective, [constraint for _, _, constraint in groups])
     data, chain, inverse = problem.get_problem_data(solver)
-    seconds = max(deadline - time.monotonic(), 1e-3)
+    options = dialects.options(solver, replace(settings, seconds=max(deadline - time.monotonic(), 1e-3)))
+    start = None if settings.start is None else np.append(settings.start, 1.0)
+    call = Call(
+        chain.solver,
+        data,
+        options,
+        list(settings.options),
+        start,
+        bool(len(whole)),
+        lambda raw: chain.invert(raw, inverse),
+    )
     try:
-        options = dialects.options(solver, replace(settings, seconds=seconds))
-        start = None if settings.start is None else np.append(settings.start, 1.0)
-        cache = dialects.cache(solver, start)
         with following(settings) if _is_followed(solver, program, settings) else nullcontext():
-            raw = chain.solver.solve_via_data(data, bool(cache), False, options, cache)
-        solution = chain.invert(raw, inverse)
+            ending = run(solver, call)
+    except Error:
+        raise
     except cvxpy.SolverError as error:
         return Outcome("failure", message=f"{solver} failed: {error}")
-    except (AttributeError, KeyError, TypeError, ValueError) as error:
+    except Exception as error:  # Each solver has its own kinds.
         if not settings.options:
             raise
         given = ", ".join(f"{name}={value}" for name, value in settings.options.items())
-        message = f"{solver} refused a solver option, of {given}: {error}"
+        message = f"{solver} refused a solver option, of {given}: {' '.join(map(str, error.args))}"
         raise UsageError(message, help=f"see {solver}'s manual for the names and values") from None
-    ending = dialects.ending(solver, raw, solution.status, bool(len(whole)))
+    message = f"{solver} ended with `{ending.status}`"
     if ending.stop in ("infeasible", "unbounded", "failure"):
-        return Outcome(ending.stop, message=f"{solver} ended with `{solution.status}`")
-    values = solution.primal_vars.get(x.id) if ending.has_plan is not False else None
-    plan = None if values is None else np.asarray(values, dtype=float).ravel()[:-1]
-    if plan is None or (ending.has_plan is None and ending.stop == "limit" and not satisfies(program, plan)):
-        return Outcome("limit", bound=ending.bound)
-    value, bound = program.value(plan), ending.bound
-    if bound is None and ending.stop == "optimal":
-        bound = value - (dialects.gap(solver, settings) * abs(value) if len(whole) else 0.0)
-    duals = None
-    if ending.stop == "optimal" and not len(whole) and ending.has_duals:
-        duals = np.zeros(program.rows)
-        for rows, sign, constraint in groups:
-            duals[rows] += sign * np.ravel(solution.dual_vars[constraint.id])
-    return Outcome(ending.stop, plan, value, bound, duals)
+        return Outcome(ending.stop, message=message)
+    bound = (
+        float(ending.bound) if len(whole) and ending.bound is not None and abs(ending.bound) < 1e19 else None
+    )
+    plan = None if ending.x is None else np.array(ending.x, dtype=float).ravel()[:-1]
+    if plan is None or (ending.stop == "limit" and not _is_nearly_feasible(program, plan)):
+        return Outcome("limit", bound=bound, message=message)
+    value, duals = program.value(plan), None
+    if ending.stop == "optimal" and len(whole) and bound is None:
+        bound = dialects.implied_bound(solver, settings, value)
+    if ending.stop == "optimal" and not len(whole):
+        bound = value
+        if ending.raw is not None:
+            duals, prices = np.zeros(program.rows), call.invert(ending.raw).dual_vars
+            for rows, sign, constraint in groups:
+                duals[rows] += sign * np.ravel(prices[constraint.id])
+    return Outcome(ending.stop, plan, value, None if bound is None else min(bound, value), duals, message)
+
+
+def _is_nearly_feasible(program: Program, x: Floats) -> bool:
+    """At a limit, some solvers give whatever point they had reached."""
+    activity, size = program.matrix @ x, 1 + abs(program.matrix) @ np.abs(x)
+    rows = np.maximum(program.row_lower - activity, activity - program.row_upper) / size
+    columns = np.maximum(program.lower - x, x - program.upper) / (1 + np.abs(x))
+    return all((excess <= 1e-5).all() for excess in (rows, columns, np.abs(x - np.rint(x))[program.integer]))
 
 
 def _is_followed(solver: str, program: Program, settings: Settings) -> bool:

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
 
 ENTRY_POINTS = "lotsmith.backends"
+_OPEN_SOURCE = {"SCIP": "pyscipopt", "CBC": "cylp", "GLPK_MI": "cvxopt"}
 _OTHERS = "cvxpy finds others by their own packages, as `pip install gurobipy` adds cvxpy:GUROBI"
 
 
@@ -43,6 +44,7 @@ def get_backend(name: str) -> Backend:
 
         if not colon:
             return Cvxpy()
+        solver = "GLPK_MI" if solver.upper() == "GLPK" else solver  # cvxpy's GLPK takes no integers.
         if solver.upper() not in installed_solvers():
             raise _refusal(f"cvxpy has no installed mixed-integer solver called `{solver}`")
         return Cvxpy(solver.upper())
@@ -66,8 +68,9 @@ def list_backends() -> list[Listing]:
         Listing("cvxpy", True, "HiGHS through cvxpy"),
         *(Listing(f"cvxpy:{solver}", True, f"{solver} through cvxpy") for solver in solvers),
     ]
-    if "SCIP" not in solvers:
-        listings.append(Listing("cvxpy:SCIP", False, "pip install pyscipopt"))
+    for solver, package in _OPEN_SOURCE.items():
+        if solver not in solvers:
+            listings.append(Listing(f"cvxpy:{solver}", False, f"pip install {package}"))
     if find_spec("ortools"):
         listings.append(Listing("cpsat", True, "OR-Tools CP-SAT, for tasks and integer models"))
     else:

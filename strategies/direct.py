@@ -12,11 +12,11 @@ import numpy as np
 
 from ..backends.base import Outcome
 from ..dsl.compiled.arrays import Floats
+from ..dsl.compiled.narrow import narrowed
 from ..dsl.compiled.program import Program
+from ..dsl.compiled.units import wide_integers
 from .engine.hints import follow
 from .engine.proof import linear_relaxation
-from ..dsl.compiled.narrow import narrowed
-from ..dsl.compiled.units import wide_integers
 from .engine.search import Search
 
 MOST_WIDE = 8  # Binaries with huge coefficients that are worth enumerating for the sake of a proof.
@@ -54,6 +54,10 @@ def conclude(search: Search, outcome: Outcome) -> bool:
     elif outcome.stop == "failure":
         search.note(f"the solver failed: {outcome.message}", failure=True)
     search.prove_from(outcome, plan)
+    if outcome.objective is not None and outcome.bound is not None and search.prover.holds(outcome, plan):
+        size = abs(outcome.objective) + abs(search.problem.program.constant)
+        if outcome.objective - outcome.bound > 1.01 * search.gap * size:
+            return True  # An option of the user's made the solver content with less.
     return outcome.stop not in ("optimal", "infeasible") or search.done()
 
 
@@ -86,7 +90,9 @@ def close_leaks(search: Search, program: Program, outcome: Outcome) -> None:
     if closed == math.inf and not waiting:
         search.prove_infeasible()
     elif not search.done():
-        search.note("the solver's verdict could not be confirmed; smaller coefficients or tighter bounds would help")
+        search.note(
+            "the solver's verdict could not be confirmed; smaller coefficients or tighter bounds would help"
+        )
 
 
 def _solve_node(search: Search, node: Program, most: float) -> tuple[float, list[Program]]:

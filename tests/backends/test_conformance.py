@@ -1,5 +1,6 @@
-"""What makes a backend. To hold a new one to it, add its name and the package that it needs to `BACKENDS`."""
+"""What makes a backend. To hold a new one to it, add it to `BACKENDS` in support/solvers.py."""
 
+import functools
 import pickle
 import time
 from dataclasses import replace
@@ -8,19 +9,14 @@ import numpy as np
 import pytest
 from numpy import inf
 
+import lotsmith
 from lotsmith import UsageError
 from lotsmith.backends.base import Settings
 from lotsmith.backends.registry import get_backend
 from lotsmith.dsl.compiled.verify import satisfies
+from lotsmith.strategies.engine.search import Search
 from support.programs import brute_force, program
-
-BACKENDS = {
-    "highs": "highspy",
-    "cvxpy": "cvxpy",
-    "cvxpy:SCIP": "pyscipopt",
-    "cvxpy:SCIPY": "scipy",
-    "cpsat": "ortools",
-}
+from support.solvers import BACKENDS, installed
 
 KNAPSACK = program([-10, -13, -7, -8], [(-inf, [3, 4, 2, 3], 7)], upper=1)  # Best: the first two, -23.
 LINEAR = program(
@@ -30,8 +26,7 @@ LINEAR = program(
 
 @pytest.fixture(params=BACKENDS)
 def backend(request):
-    pytest.importorskip(BACKENDS[request.param])
-    return get_backend(request.param)
+    return installed(request.param)
 
 
 @pytest.fixture
@@ -39,6 +34,11 @@ def linear_backend(backend):
     if not backend.continuous:
         pytest.skip(f"{backend.name} takes no continuous variables")
     return backend
+
+
+@functools.cache
+def compiled_bakery():
+    return lotsmith.load("clsp").build()._compiled
 
 
 def market_split(slack):
@@ -144,11 +144,63 @@ def test_time_out_without_a_plan(backend):
 def test_time_out_with_a_plan_and_a_true_bound(backend):
     case = market_split(slack=True)
     outcomes = (backend.solve(case, Settings(seconds=seconds)) for seconds in (0.3, 2, 10))
-    outcome = next(each for each in outcomes if each.x is not None and each.bound is not None)
+    silent = backend.name == "cvxpy:GLPK_MI"  # Its Python interface gives no bound.
+    outcome = next(each for each in outcomes if each.x is not None and (silent or each.bound is not None))
     assert outcome.stop == "limit"
     assert satisfies(case, outcome.x)
     assert outcome.objective == pytest.approx(case.value(outcome.x))
-    assert outcome.bound == pytest.approx(-500, abs=1e-3)  # No slack at all, which the relaxation reaches.
+    assert silent or outcome.bound == pytest.approx(-500, abs=1e-3)  # The relaxation needs no slack.
+
+
+@pytest.mark.parametrize("gap", [0.3, 0.9, 5])
+def test_a_wide_gap_gives_a_true_bound_within_it(backend, gap):
+    rng = np.random.default_rng(3)
+    for constant in (0, 0, 150, 400):
+        rows = [(-inf, rng.integers(1, 60, 12), 130) for _ in range(3)]
+        case = program(-rng.integers(20, 90, 12), rows, upper=1, constant=constant)
+        outcome = backend.solve(case, Settings(gap=gap))
+        assert outcome.stop == "optimal"
+        assert outcome.bound - 1e-6 <= brute_force(case) <= outcome.objective + 1e-6
+        assert outcome.objective - outcome.bound <= gap * max(abs(outcome.objective), 1) + 1e-6
+
+
+@pytest.mark.parametrize(
+    ("name", "option"),
+    [
+        ("highs", "mip_max_improving_sols"),
+        ("cvxpy", "mip_max_improving_sols"),
+        *(("cvxpy:SCIP", f"limits/{what}") for what in ("nodes", "solutions", "stallnodes")),
+        ("cvxpy:GUROBI", "SolutionLimit"),
+        ("cvxpy:CPLEX", "mip.limits.solutions"),
+        ("cvxpy:XPRESS", "MAXMIPSOL"),
+        ("cvxpy:COPT", "NodeLimit"),
+        ("cvxpy:CBC", "maximumSolutions"),
+    ],
+)
+def test_a_limit_among_the_options_is_reported_and_keeps_the_plan(name, option):
+    case = market_split(slack=True)
+    outcome = installed(name).solve(case, Settings(options={option: 1}))
+    assert outcome.stop == "limit" and satisfies(case, outcome.x)
+
+
+@pytest.mark.parametrize("name", ["cvxpy:GUROBI", "cvxpy:CPLEX", "cvxpy:XPRESS", "cvxpy:COPT"])
+def test_a_licence_that_is_too_small_is_named(name):
+    case = program([-1] * 12_000, [(-inf, [2] * 12_000, 7)], upper=1)
+    try:
+        assert installed(name).solve(case, Settings()).objective == pytest.approx(-3)  # With a full licence.
+    except UsageError as refusal:
+        assert any(word in refusal.message.lower() for word in ("size", "licen", "too many"))
+
+
+@pytest.mark.parametrize(
+    "strategy", ["direct", "relax_and_fix then fix_and_optimize(iterations=4)", "rolling_horizon"]
+)
+def test_strategies_run_on_it(linear_backend, strategy):
+    search = Search.alone(compiled_bakery(), linear_backend)
+    search.run(strategy)
+    assert search.notes == []
+    assert search.bound <= 1355 + 1e-6 and 1355 - 1e-6 <= search.best.cost <= 1355 * 1.05
+    assert strategy != "direct" or search.done()
 
 
 def test_enough_stops_a_long_search_that_has_a_plan(backend):
@@ -190,8 +242,6 @@ def test_a_start_is_not_lost(backend):
 
 
 def test_an_unknown_option_is_refused_by_name(backend):
-    if backend.name == "cvxpy:SCIPY":
-        pytest.skip("SciPy only warns of options that it does not know")
     with pytest.raises(UsageError, match="no_such_option"):
         backend.solve(KNAPSACK, Settings(options={"no_such_option": 1}))
 
