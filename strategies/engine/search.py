@@ -55,6 +55,7 @@ class Search:
         self.problem: Problem = brief.problem
         self.backend: Backend = session.backend
         self.prover = Prover(session)
+        self.solver_named = brief.solver_named
         self.gap = brief.gap
         self.seed = brief.seed
         self.rng = np.random.default_rng([brief.seed, *stream])

@@ -39,6 +39,7 @@ class Brief:
     workers: int = 1
     threads: int = 1
     start: Floats | None = None  # The user's, if it is not a plan as it stands. NaN where unknown.
+    solver_named: bool = True  # False if the solver is only the default, for which another may stand in.
 
 
 @dataclass(slots=True)

@@ -51,6 +51,7 @@ def run(
     cluster: str | None = None,
     progress: Callable[[Progress], object] | None = None,
     began: float | None = None,
+    solver_named: bool = True,
 ) -> Answer:
     """Ctrl-C and SIGTERM end the run with its best plan, and `stopped_by == "interrupt"`.
 
@@ -77,6 +78,7 @@ def run(
             dict(options or {}),
             pool.size,
             pool.threads,
+            solver_named=solver_named,
         )
         record = Record(brief, began, progress)
         if start is not None and not _take_start(record, start):
