@@ -7,7 +7,8 @@ from __future__ import annotations
 
 import functools
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -145,7 +146,7 @@ def _xpress(call: Call) -> Ending:
     try:
         raw = call.run(warm)
     except xpress.SolverError as error:
-        if "licen" not in str(error).lower():
+        if not any(word in str(error).lower() for word in ("licen", "too many")):
             raise
         raise _refusal("XPRESS", error) from None
     finally:
@@ -160,7 +161,11 @@ def _xpress(call: Call) -> Ending:
 
 
 def _copt(call: Call) -> Ending:
-    raw = call.run()
+    import coptpy
+
+    environment = _copt_environment()
+    with _replaced(coptpy, "Envr", lambda config: environment):
+        raw = call.run()
     model = raw["model"]
     if model.status == 0:  # Never begun.
         _explain_refusal("COPT", model.solve)
@@ -168,6 +173,16 @@ def _copt(call: Call) -> Ending:
     return Ending(
         stop, f"status {model.status}", raw.get("primal"), model.bestbnd if call.integer else None, raw
     )
+
+
+@functools.cache
+def _copt_environment() -> Any:
+    """One for the process, since without a licence file each new one prints a notice."""
+    import coptpy
+
+    config = coptpy.EnvrConfig()
+    config.set("nobanner", "1")
+    return _explain_refusal("COPT", lambda: coptpy.Envr(config))
 
 
 def _cbc(call: Call) -> Ending:
@@ -180,11 +195,8 @@ def _cbc(call: Call) -> Ending:
         return made[-1]
 
     call.check_options([*dir(plain), *dir(cylp.cy.CyCbcModel), "presolve"])
-    cylp.cy.CyClpSimplex = type("CyClpSimplex", (plain,), {"getCbcModel": keep})
-    try:
+    with _replaced(cylp.cy, "CyClpSimplex", type("CyClpSimplex", (plain,), {"getCbcModel": keep})):
         raw = call.run()
-    finally:
-        cylp.cy.CyClpSimplex = plain
     if not made:
         return Ending(_STOPS.get(raw["status"], "failure"), raw["status"], raw["primal"])
     model = made[0]
@@ -225,6 +237,17 @@ def _stop(status: object, *kinds: Iterable[object]) -> Stop:
     return next((stop for stop, statuses in zip(stops, kinds, strict=True) if status in statuses), "failure")
 
 
+@contextmanager
+def _replaced(module: Any, name: str, value: object) -> Iterator[None]:
+    """cvxpy makes the solver's objects itself, and offers no hook."""
+    before = getattr(module, name)
+    setattr(module, name, value)
+    try:
+        yield
+    finally:
+        setattr(module, name, before)
+
+
 def _explain_refusal(solver: str, action: Callable[[], Any]) -> Any:
     """cvxpy swallows the solver's error, so the action is repeated here to hear it."""
     try:
@@ -235,9 +258,7 @@ def _explain_refusal(solver: str, action: Callable[[], Any]) -> Any:
 
 def _refusal(solver: str, error: Exception) -> UsageError:
     message = f"{solver} would not solve the model: {' '.join(str(error).split())}"
-    return UsageError(
-        message, help="a PyPI wheel's licence is for small models; `--solver highs` has no limit"
-    )
+    return UsageError(message, help="its PyPI licence is for small models; `--solver highs` has no limit")
 
 
 _STOPS: dict[str, Stop] = {

@@ -23,9 +23,8 @@ def write(problem: Problem, file: TextIO) -> None:
 
     file.write(f"\\ {model.name}\n{'Maximize' if model.maximise else 'Minimize'}\n")
     costly = np.flatnonzero(model.cost)
-    constant = _signed(np.array([model.constant])) if model.constant else []
     objective = _terms(model.cost[costly], costly, columns) or nothing
-    file.writelines(_wrapped([f"{model.objective}:", *objective, *constant]))
+    file.writelines(_wrapped([f"{model.objective}:", *objective]))
 
     file.write("Subject To\n")
     terms, ends = _terms(matrix.data, matrix.indices, columns), matrix.indptr.tolist()

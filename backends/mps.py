@@ -4,23 +4,28 @@ from __future__ import annotations
 
 from typing import TextIO
 
-import numpy as np
-
 from ..dsl.compiled.problem import Problem
 from .named import Named, named, numbers
+
+MAXIMISING = "`cbc` minimises this file unless given `-max`, and `glpsol` refuses it; both read .lp rightly"
+
+
+def caveats(problem: Problem) -> list[str]:
+    """What no way of writing the file can cure, for the user to be told."""
+    return [MAXIMISING] if problem.sign < 0 else []
 
 
 def write(problem: Problem, file: TextIO) -> None:
     """The problem must have no `no_overlap` left."""
     model = named(problem)
-    file.write(f"NAME {model.name}\n" + "OBJSENSE\n    MAX\n" * model.maximise)
+    file.writelines(f"* Note: {caveat}\n" for caveat in caveats(problem))
+    # Without FREE, CBC takes a file whose names are short for one with fixed columns.
+    file.write(f"NAME {model.name} FREE\n" + "OBJSENSE\n    MAX\n" * model.maximise)
     file.write(f"ROWS\n N  {model.objective}\n")
     file.writelines(f" {sense}  {name}\n" for sense, name in zip(model.senses, model.rows, strict=True))
     _write_columns(model, file)
     file.write("RHS\n")
-    # By custom the objective's right-hand side is its constant, negated.
-    sides = numbers(np.append(-model.constant, model.sides))
-    for name, side in zip([model.objective, *model.rows], sides, strict=True):
+    for name, side in zip(model.rows, numbers(model.sides), strict=True):
         if side != "0":
             file.write(f"    RHS#  {name}  {side}\n")  # No row can have this name, so no reader is misled.
     # Both bounds always, since readers differ on those of an integer column that has none.

@@ -12,6 +12,7 @@ from functools import reduce
 import numpy as np
 from scipy import sparse
 
+from ..dsl.compiled.amend import widened
 from ..dsl.compiled.arrays import Bools, Floats, Matrix
 from ..dsl.compiled.problem import Block, Problem
 
@@ -34,7 +35,6 @@ class Named:
     objective: str
     maximise: bool
     cost: Floats
-    constant: float
     columns: list[str]
     lower: Floats
     upper: Floats
@@ -55,21 +55,32 @@ def named(problem: Problem) -> Named:
     objective, *row_names = _distinct(
         [_legal(_plain(problem.objective)), *(titles[k] for k in rows.tolist())]
     )
-    spare = 0 if program.columns else 1  # Neither format can state a row or an objective without a column.
+    # Readers differ on an objective's constant, so a column fixed at 1 carries it. And neither format can
+    # state a row or an objective without a column.
+    spare = int(program.constant != 0 or not program.columns)
+    lower = np.append(np.where(program.integer, np.ceil(program.lower), program.lower), [1.0] * spare)
+    upper = np.append(np.where(program.integer, np.floor(program.upper), program.upper), [1.0] * spare)
+    matrix, senses = widened(program.matrix[rows], len(lower)), ["EGL"[k] for k in kind.tolist()]
+    sides = np.where(kind == 1, program.row_lower[rows], program.row_upper[rows])
+    # Some readers refuse crossed bounds and others a file without rows, so each of these is a row.
+    crossed = np.flatnonzero(lower > upper)
+    extra = sparse.eye_array(len(lower), format="csr")[crossed]
+    limits, upper[crossed] = upper[crossed], lower[crossed]
+    if not len(rows) and not len(crossed):
+        extra, limits = sparse.csr_array((1, len(lower))), np.ones(1)
     return Named(
         name=_legal(_plain(problem.name)),
         objective=objective,
         maximise=problem.sign < 0,
-        cost=np.append(problem.sign * program.cost, [0.0] * spare),
-        constant=problem.sign * program.constant,
-        columns=_distinct(_titles(problem.column_blocks)) + ["unused"] * spare,
-        lower=np.append(program.lower, [0.0] * spare),
-        upper=np.append(program.upper, [0.0] * spare),
+        cost=problem.sign * np.append(program.cost, [program.constant] * spare),
+        columns=_distinct(_titles(problem.column_blocks)) + ["constant#"] * spare,
+        lower=lower,
+        upper=upper,
         integer=np.append(program.integer, np.zeros(spare, dtype=bool)),
-        rows=row_names,
-        senses=["EGL"[k] for k in kind.tolist()],
-        sides=np.where(kind == 1, program.row_lower[rows], program.row_upper[rows]),
-        matrix=sparse.csr_array((len(rows), 1)) if spare else program.matrix[rows],
+        rows=row_names + [f"limit##{k + 1}" for k in range(len(limits))],
+        senses=senses + ["L"] * len(limits),
+        sides=np.append(sides, limits),
+        matrix=sparse.vstack([matrix, extra], format="csr"),
     )
 
 

@@ -16,7 +16,7 @@ ANSWER_SECONDS = 15.0  # A scheduler that is merely busy must not end a run.
 
 @contextlib.contextmanager
 def connect(address: str) -> Iterator[Any]:
-    """A client of a scheduler whose workers all have this version of Lotsmith."""
+    """A client of a scheduler whose workers all have this version of Python and of Lotsmith."""
     try:
         from distributed import Client
     except ImportError:
@@ -87,6 +87,17 @@ def _check_workers(client: Any, address: str) -> None:
             remedy = f"start some with `dask worker {address}`"
             raise UsageError(f"the Dask scheduler at `{address}` has no workers", help=remedy)
         time.sleep(0.1)
+    # A function goes as bytecode, which another Python would crash on, so this check comes first.
+    versions = client.get_versions()
+    for name, theirs in {"scheduler": versions["scheduler"], **versions["workers"]}.items():
+        python, ours = (
+            ".".join(each["host"]["python"].split(".")[:2]) for each in (theirs, versions["client"])
+        )
+        if python != ours:
+            who = "scheduler" if name == "scheduler" else f"worker {name}"
+            raise UsageError(
+                f"the Dask {who} runs Python {python}, not {ours}", help="use one version on every machine"
+            )
     for worker, theirs in client.run(version, on_error="ignore").items():
         if theirs != version():
             has = f"Lotsmith {theirs}" if theirs else "no Lotsmith"

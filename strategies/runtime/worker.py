@@ -117,7 +117,7 @@ def _lead(session: Session, attempt: int) -> None:
     search = Search(session, (0, attempt) if attempt else ())
     stage = brief.registry.bind(brief.strategy, brief.problem)
     if brief.start is not None and not attempt and not follow(search, brief.start, "start"):
-        search.note("no plan could be made from the start, so it was left out")
+        search.note("the start's decisions give no plan for this data, so the search began afresh")
     search.perform(stage)
     if search.bound is not None:  # With time to spare, no weaker bound is reported than the relaxation's.
         search.prove_relaxation(max(time.monotonic() - session.origin, RELAXATION_SECONDS))

@@ -247,6 +247,9 @@ def test_an_unknown_option_is_refused_by_name(backend):
 
 
 def test_it_prints_nothing_and_can_be_pickled(backend, capfd):
+    if backend.name == "cvxpy:COPT":  # Its first use prints a notice of its licence.
+        backend.solve(KNAPSACK, Settings())
+        capfd.readouterr()
     assert pickle.loads(pickle.dumps(backend)).solve(KNAPSACK, Settings()).stop == "optimal"
     assert capfd.readouterr() == ("", "")
 

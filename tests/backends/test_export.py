@@ -1,9 +1,14 @@
 """An exported file, read back by solvers that know nothing of Lotsmith, has the same optimum."""
 
+import re
+import subprocess
+
 import highspy
 import pytest
 
 import lotsmith
+from lotsmith.backends import mps
+from support.shared import program
 
 LABELS = [
     "x+",
@@ -58,15 +63,59 @@ def by_scip(path):
     return model.getObjVal() if model.getStatus() == "optimal" else None
 
 
-@pytest.fixture(params=[(reader, suffix) for reader in (by_highs, by_scip) for suffix in ("lp", "mps")])
-def round_trip(request, tmp_path):
-    reader, suffix = request.param
+def by_glpsol(path):
+    form = "--lp" if path.suffix == ".lp" else "--freemps"
+    command = [program("glpsol"), form, path, "--write", path.with_suffix(".sol")]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout
+    [line] = (line.split() for line in path.with_suffix(".sol").read_text().splitlines() if line[0] == "s")
+    return float(line[-1]) if line[4:-1] in (["o"], ["f", "f"]) else None
 
+
+def by_cbc(path, *flags):
+    command = [program("cbc"), path, *flags, "solve", "solution", path.with_suffix(".sol")]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert not re.search(r"[1-9]\d* errors|ERROR|not valid|Invalid", done.stdout), done.stdout
+    line = path.with_suffix(".sol").read_text().splitlines()[0]
+    return float(line.split()[-1]) if line.startswith("Optimal") else None
+
+
+@pytest.fixture(params=["lp", "mps"])
+def suffix(request):
+    return request.param
+
+
+@pytest.fixture(params=[by_highs, by_scip, by_glpsol, by_cbc])
+def round_trip(request, suffix, tmp_path):
     def optimum(problem):
-        problem.export(tmp_path / f"model.{suffix}")
-        return reader(tmp_path / f"model.{suffix}")
+        path = tmp_path / f"model.{suffix}"
+        problem.export(path)
+        if "OBJSENSE" in path.read_text() and request.param in (by_glpsol, by_cbc):
+            assert mps.MAXIMISING in path.read_text()
+            return by_cbc(path, "-max")
+        return request.param(path)
 
     return optimum
+
+
+@pytest.mark.parametrize(
+    ("text", "optimum"),
+    [
+        ("var x integer >= 0 minimize c: x + 100 constraint r: x >= 1.5", 102),
+        ("var x >= 0 maximize c: 100 - x constraint r: x >= 2", 98),
+        ("var x integer >= -7.5 <= -2.5 var y <= -1 maximize c: x + y", -4),
+        ("var x integer var y >= 2 <= 2 minimize c: x + y constraint r: 2 * x >= -7", -1),
+        ("var x integer >= 0.2 <= 0.8 minimize c: x", None),
+        (
+            "var x binary var y >= 0 minimize c: 1e-3 * y - x constraint r: y >= 1234567.891 * x / 1e4",
+            -0.8765432,
+        ),
+        ("minimize c: 7", 7),
+    ],
+)
+def test_constants_directions_bounds_and_short_names(round_trip, text, optimum):
+    found = round_trip(lotsmith.parse(f"model m {text}").build())
+    assert found == (optimum and pytest.approx(optimum))
 
 
 def test_bakery(round_trip):

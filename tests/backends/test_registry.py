@@ -7,7 +7,7 @@ from lotsmith.backends.registry import get_backend, list_backends
 
 @pytest.mark.parametrize("name", ["gurobi", "cvxpy:NO_SUCH", "cvxpy:", "cvxpy:OSQP", "highs:fast", ""])
 def test_an_unknown_solver_gets_what_is_there_and_how_to_add_more(name):
-    with pytest.raises(UsageError, match=r"highs, cvxpy, cvxpy:HIGHS.*pip install"):
+    with pytest.raises(UsageError, match=r"highs, cvxpy, .*cvxpy:HIGHS.*pip install"):
         get_backend(name)
 
 

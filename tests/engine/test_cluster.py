@@ -128,6 +128,20 @@ def test_a_worker_with_another_version_is_refused(dask, monkeypatch):
         knapsack().solve(cluster=dask.address)
 
 
+def test_another_python_is_refused_before_any_code_is_sent(dask, monkeypatch):
+    from distributed import Client
+
+    def versions(client, real=Client.get_versions):
+        found = real(client)
+        next(iter(found["workers"].values()))["host"]["python"] = "3.99.0.final.0"
+        return found
+
+    monkeypatch.setattr(Client, "get_versions", versions)
+    monkeypatch.delattr(Client, "run")
+    with pytest.raises(lotsmith.UsageError, match=r"worker tcp://\S+ runs Python 3\.99, not 3\."):
+        knapsack().solve(cluster=dask.address)
+
+
 @pytest.mark.parametrize("command", [("solve", "clsp"), ("compare", "e.yaml")])
 def test_an_unreachable_scheduler_is_bad_input(cli, command, monkeypatch):
     monkeypatch.setattr(scheduler, "CONNECT_SECONDS", 0.3)
