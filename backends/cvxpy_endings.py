@@ -270,8 +270,8 @@ _STOPS: dict[str, Stop] = {
     "unbounded": "unbounded",
     "infeasible_or_unbounded": "unbounded",
 }
-_GLPK_OPTIONS = """binarize br_tech bt_tech cb_size clq_cuts cov_cuts fp_heur gmi_cuts mip_gap mir_cuts msg_lev
-    out_dly out_frq pp_tech presolve tm_lim tol_int tol_obj"""
+_GLPK_OPTIONS = """binarize br_tech bt_tech cb_size clq_cuts cov_cuts fp_heur gmi_cuts mip_gap mir_cuts
+    msg_lev out_dly out_frq pp_tech presolve tm_lim tol_int tol_obj"""
 _RUNNERS: dict[str, Callable[[Call], Ending]] = {
     "HIGHS": _highs,
     "SCIP": _scip,
