@@ -14,7 +14,7 @@ import numpy as np
 
 from ..dsl.compiled.narrow import narrowed
 from ..dsl.compiled.program import Program
-from ..dsl.compiled.units import Units, has_wide_costs, units_of
+from ..dsl.compiled.units import units_of
 from .base import Backend, Outcome, Relaxation, Settings
 from .scaling import ScaledRelaxation, ScaledWatcher, Scaling
 
@@ -56,7 +56,7 @@ class Guarded:
                 if second.stop == "limit" and until < deadline:
                     outcome = self._solve(scaling, replace(careful, start=second.x), deadline, trusted)
         if not trusted or (settings.brief and outcome.stop == "infeasible"):
-            return replace(outcome, bound=None if scaling.is_wide else outcome.bound, trusted=False)
+            return replace(outcome, bound=None, trusted=False)
         return outcome
 
     def relaxation(self, program: Program, settings: Settings) -> Relaxation:

@@ -10,6 +10,7 @@ from ...dsl.compiled.arrays import Floats
 from ...dsl.compiled.problem import Problem
 from ...dsl.compiled.program import Program
 from ...dsl.compiled.schedule_order import in_order_of
+from ...dsl.compiled.units import row_units, units_of
 from ...dsl.compiled.verify import is_feasible
 
 DUST = 1e-9  # A lot of 39.99999999999 is 40, and one of 1e-13 is none.
@@ -19,7 +20,7 @@ LEANING = 2e-7  # Above what a linear solve leaves, and below what verification 
 def verified(
     problem: Problem, candidate: Floats, solve: Callable[[Program], Floats | None] | None = None
 ) -> Floats | None:
-    """Values that satisfy the whole model and keep the candidate's integers and order of tasks, or None."""
+    """Values that satisfy the full model and keep the candidate's integers and order of tasks, or None."""
     program = problem.program
     x = np.asarray(candidate, dtype=np.float64)
     if x.ndim != 1 or len(x) < program.columns:
@@ -29,12 +30,13 @@ def verified(
     if problem.helper_blocks:
         x = problem.completed(x)
     if np.isfinite(x).all():
-        whole = np.rint(x) + 0.0
-        tidy = np.where(np.abs(x - whole) < DUST, whole, x)
-        if is_feasible(problem, tidy):
-            return tidy
-        if (tidy != x).any() and is_feasible(problem, x):
-            return x
+        units, nearest = units_of(program), np.rint(x) + 0.0
+        dust = DUST if units is None else DUST * np.minimum(units.columns, 1.0)
+        tidy = np.where(np.abs(x - nearest) < dust, nearest, x)
+        for values in (tidy, x):
+            if (values is tidy or (tidy != x).any()) and is_feasible(problem, values):
+                # A shortage of -1e-7, at a penalty of 1e9, would earn 100.
+                return np.where(program.integer, values, np.clip(values, program.lower, program.upper))
     inside = (x >= program.lower - 1e-6) & (x <= program.upper + 1e-6) & np.isfinite(x)
     if solve is None or program.integer.all() or not inside[program.integer].all():
         return None
@@ -46,16 +48,15 @@ def leans(program: Program, x: Floats) -> bool:
     """Whether a plan gains from the tolerance, as a solver's may: 1679.999996 for a true optimum of 1680."""
     if program.integer.all():
         return False
+    units, written = units_of(program), program
     if program.no_overlaps is not None:
         program = in_order_of(program, x)
     activity = program.matrix @ x
-    excesses = (
-        program.row_lower - activity,
-        activity - program.row_upper,
-        program.lower - x,
-        x - program.upper,
-    )
-    return any(excess.max(initial=0.0) > LEANING for excess in excesses)
+    excess = np.maximum(program.row_lower - activity, activity - program.row_upper)
+    if units is not None:  # In a solver's units, and beyond what rounding large values leaves.
+        excess -= 1e-15 * (abs(program.matrix) @ np.abs(x))
+        excess /= row_units(program.matrix, written, units.columns)
+    return bool(excess.max(initial=0.0) > LEANING)
 
 
 def straightened(problem: Problem, x: Floats, solve: Callable[[Program], Floats | None]) -> Floats | None:

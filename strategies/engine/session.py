@@ -73,10 +73,6 @@ class Session:
         self._working = Tally()
         self._since = self._reported = time.monotonic()
 
-    @property
-    def standing(self) -> BestKnown:
-        return self.best_known
-
     def new_scope(self) -> str:
         return f"{self.origin}/{self.number}/{next(self._scopes)}"
 

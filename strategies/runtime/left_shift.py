@@ -22,6 +22,8 @@ SECONDS = 0.5  # This comes after the deadline.
 
 def left_shifted(problem: Problem, x: Floats) -> Floats:
     """Local shifts, which keep every order, and global ones, into idle time before other tasks."""
+    import highspy  # noqa: F401  Before the clock starts.
+
     program, until = problem.program, time.monotonic() + SECONDS
     starts = np.zeros(program.columns)
     for tasks in problem.tasks.values():
