@@ -182,7 +182,7 @@ def _lateness_program(program: Program, lower: Floats, upper: Floats, tasks: Boo
 
 def with_best_solver(search: Search) -> Search:
     """CP-SAT orders far better than the default solver, so it stands in where it is installed and fits."""
-    chosen = getattr(search, "solver_named", False) or search.backend.name != "highs" or search.options
+    chosen = search.solver_named or search.backend.name != "highs" or search.options
     if chosen or search.problem.program.no_overlaps is None or not find_spec("ortools"):
         return search
     from ...backends.cpsat import CpSat

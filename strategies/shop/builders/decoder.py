@@ -47,9 +47,11 @@ class Decoder:
 
     def dispatched(self, keys: Floats, width: int, thrift: float) -> Solution:
         """A greedy schedule that prefers operations with low keys; see `dispatch`."""
-        order = self.shop.listed(keys)
+        cycle, least = self.shop.precedence.cycle, np.full(len(keys), np.inf)
+        np.minimum.at(least, cycle, keys)
+        order = self.shop.listed(least[cycle])
         self._write(self.tables.resources, "capacity", self.shop.tables.resources["capacity"])
-        self._call(dispatch, self.tables, order, width, thrift, self.shop.precedence.cycle)
+        self._call(dispatch, self.tables, order, width, thrift, cycle)
         return self.of(order, self._read(self.tables.nodes, "mode")[: len(order)])
 
     def _own(self, part: Any) -> Any:
