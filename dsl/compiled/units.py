@@ -49,8 +49,7 @@ def units_of(program: Program) -> Units | None:
     """None if the program is ordinary as written. Worked out once for each program."""
     if program not in _known:
         units = None if _plainly_ordinary(program) else _units(program, magnitudes(program))
-        ordinary = units is None or (units.as_written and not units.is_wide)
-        _known[program] = None if ordinary else units
+        _known[program] = None if units is None or _is_ordinary(units) else units
     return _known[program]
 
 
@@ -104,6 +103,13 @@ def row_units(matrix: Matrix, program: Program, columns: Floats) -> Floats:
     unit = np.where(largest > 0, largest, np.where(smallest < np.inf, smallest, 1.0))
     unit = np.maximum(unit, _by_row(np.maximum, matrix, sizes, 0.0) / 2.0**45)  # Solvers refuse 1e15.
     return np.where((unit >= 2.0**-7) & (unit <= 2.0**10), 1.0, _power_of_two(unit))
+
+
+def _is_ordinary(units: Units) -> bool:
+    """Rows of modest coefficients are no reason to rescale, where their terms are of ordinary size."""
+    modest = (units.rows >= 2.0**-17) & (units.rows <= 2.0**14) & (units.finest >= 2.0**-7)
+    rows = bool((modest | (units.rows == 1)).all())
+    return rows and not units.is_wide and not units.origin.any() and bool((units.columns == 1).all())
 
 
 def _plainly_ordinary(program: Program) -> bool:
