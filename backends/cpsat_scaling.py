@@ -84,13 +84,14 @@ def _with_whole_helpers(program: Program) -> tuple[Program, Floats]:
 def _on_grid(program: Program) -> Whole:
     matrix = program.matrix
     row = np.repeat(np.arange(program.rows), np.diff(matrix.indptr))
-    timed = ~program.integer[matrix.indices]
-    unit, halves = _lags(program, row, timed)
+    counted = ~np.isin(row, program.faces)
+    unit, halves = _lags(program, row, counted)
     grid = _grid(program, row, unit) * (2 if halves else 1)
     steps = np.where(program.integer, 1.0, grid)
     factor = np.divide(grid, unit, out=np.ones(program.rows), where=unit > 0)
-    for number in np.unique(row[(unit[row] == 0) & (matrix.data != np.rint(matrix.data))]).tolist():
-        values = matrix.data[matrix.indptr[number] : matrix.indptr[number + 1]]
+    stepped = matrix.data / steps[matrix.indices]
+    for number in np.unique(row[(unit[row] == 0) & (stepped != np.rint(stepped))]).tolist():
+        values = stepped[matrix.indptr[number] : matrix.indptr[number + 1]]
         factor[number] = _multiple(values) or 0.0
         if not factor[number]:
             raise Refusal(_DECIMALS, _ROUND, row=number)
@@ -124,12 +125,12 @@ def _in_steps(rules: NoOverlaps, grid: int) -> NoOverlaps:
     )
 
 
-def _lags(program: Program, row: Ints, timed: Bools) -> tuple[Floats, bool]:
+def _lags(program: Program, row: Ints, counted: Bools) -> tuple[Floats, bool]:
     """The size of each row's coefficients on continuous columns, and whether any row adds two times."""
     columns, values = program.matrix.indices, program.matrix.data
-    unit = np.zeros(program.rows)
+    unit, timed = np.zeros(program.rows), counted & ~program.integer[columns]
     np.maximum.at(unit, row[timed], np.abs(values[timed]))
-    shared = (np.bincount(columns, minlength=program.columns) > 1) | ruled(program)
+    shared = (np.bincount(columns[counted], minlength=program.columns) > 1) | ruled(program)
     core = timed & shared[columns]
     count = np.bincount(row[core], minlength=program.rows)
     wrong = (timed & (np.abs(values) < unit[row] * (1 - 1e-14))) | (core & (count[row] > 2))

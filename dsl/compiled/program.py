@@ -104,6 +104,7 @@ class Program:
     row_lower: Floats
     row_upper: Floats
     no_overlaps: NoOverlaps | None = None
+    faces: tuple[int, ...] = ()  # Rows that keep an earlier objective at its optimum, and so add no vertex.
 
     @property
     def columns(self) -> int:
