@@ -22,7 +22,10 @@ def group_blocks(problem: Problem) -> list[Block]:
     first = sum(len(block.index) for block in problem.no_overlaps)
     return [
         *problem.no_overlaps,
-        *(Block(each.name, Index(), first + k, each.place, each.description) for k, each in enumerate(problem.changeovers)),
+        *(
+            Block(each.name, Index(), first + k, each.place, each.description)
+            for k, each in enumerate(problem.changeovers)
+        ),
     ]
 
 
@@ -42,7 +45,9 @@ def with_task_rules(problem: Problem, program: Program) -> tuple[Program, Derive
         if untimed:
             _add_changeovers(rows, rules, bare, first_arc)
     always = count_rules(problem)
-    owners = [part.owners if part.kind == "group" else np.full(len(part.owners), always) for part in rows.row_pieces]
+    owners = [
+        part.owners if part.kind == "group" else np.full(len(part.owners), always) for part in rows.row_pieces
+    ]
     return *rows.unsized(), np.concatenate([np.zeros(0, dtype=np.int64), *owners])
 
 
@@ -65,7 +70,9 @@ def changeover_statement(problem: Problem, number: int) -> tuple[str, str]:
     """The name of a constraint on changeovers, and what it asks."""
     rules = problem.program.no_overlaps
     assert rules is not None and rules.sequences
-    times = rules.sequences.times[(rules.sequences.sources == number - len(rules)) & (rules.sequences.times > 0)]
+    times = rules.sequences.times[
+        (rules.sequences.sources == number - len(rules)) & (rules.sequences.times > 0)
+    ]
     finite, parts = times[np.isfinite(times)], []
     if len(finite):
         least, most = finite.min(), finite.max()

@@ -65,9 +65,7 @@ def derive(problem: Problem, implied: Sequence[Implied]) -> Problem:
     if implied and feasible and np.isinf(least).any():
         open_ = np.isinf(least) & _wanted(problem, [switches for switches in found if switches.implied])
         if open_.any():
-            assumed, notes = optimal_bounds(
-                problem, _switched_on(program, found), unswitched, least, open_
-            )
+            assumed, notes = optimal_bounds(problem, _switched_on(program, found), unswitched, least, open_)
             problem = replace(problem, assumptions=notes)
             _bound_maxima(problem, assumed)
     _bound_maxima(problem, least)

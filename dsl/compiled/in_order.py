@@ -26,7 +26,9 @@ def stage(problem: Problem, reached: Sequence[float]) -> Problem:
         program = replace(with_rows(program, row, upper=most), faces=(*program.faces, program.rows))
     goal = goals[len(reached)]
     program = replace(program, cost=cost_of(problem, goal), constant=goal.constant)
-    return replace(problem, program=program, constraints=constraints, objective=goal.name, sign=goal.sign, earlier=())
+    return replace(
+        problem, program=program, constraints=constraints, objective=goal.name, sign=goal.sign, earlier=()
+    )
 
 
 def last_stage(problem: Problem, x: Floats) -> Problem:

@@ -14,7 +14,9 @@ from .surplus import useful_amounts
 from .time_windows import latest_times, linked
 
 
-def optimal_bounds(problem: Problem, on: Program, off: Program, least: Floats, wanted: Bools) -> tuple[Floats, tuple[str, ...]]:
+def optimal_bounds(
+    problem: Problem, on: Program, off: Program, least: Floats, wanted: Bools
+) -> tuple[Floats, tuple[str, ...]]:
     """`least` with more of the `wanted` bounds, and what was assumed. Implied rows are all `on`, or all `off`."""
     costs, notes = [on.cost, *(goal.cost for goal in problem.earlier)], []
     for argument in (_horizon, _remaining_demand):
@@ -31,7 +33,9 @@ def optimal_bounds(problem: Problem, on: Program, off: Program, least: Floats, w
     return least, tuple(notes)
 
 
-def _horizon(problem: Problem, program: Program, costs: list[Floats], lower: Floats, upper: Floats) -> tuple[Floats, str]:
+def _horizon(
+    problem: Problem, program: Program, costs: list[Floats], lower: Floats, upper: Floats
+) -> tuple[Floats, str]:
     if not problem.tasks:
         return upper, ""
     starts = np.concatenate([tasks.block.numbers for tasks in problem.tasks.values()])
@@ -42,7 +46,9 @@ def _horizon(problem: Problem, program: Program, costs: list[Floats], lower: Flo
     return latest, f"waiting gains nothing, so big-M constants take every task to start by {last:.10g}"
 
 
-def _remaining_demand(problem: Problem, program: Program, costs: list[Floats], lower: Floats, upper: Floats) -> tuple[Floats, str]:
+def _remaining_demand(
+    problem: Problem, program: Program, costs: list[Floats], lower: Floats, upper: Floats
+) -> tuple[Floats, str]:
     useful = useful_amounts(program, costs, lower, upper)
     gained = np.isinf(upper) & np.isfinite(useful)
     names = [f"`{name}`" for name, block in problem.variables.items() if gained[block.span].any()]

@@ -50,7 +50,9 @@ def _balances(program: Program, costs: Floats, free: Bools, lower: Floats, upper
     limits = program.row_lower[rows]
     equations = program.matrix[rows].tocsc()
     twins, seen = np.full(program.columns, -1), dict[tuple[bytes, bytes], int]()
-    for column in np.flatnonzero(np.isfinite(needed) & np.isinf(upper) & (np.diff(equations.indptr) > 0)).tolist():
+    for column in np.flatnonzero(
+        np.isfinite(needed) & np.isinf(upper) & (np.diff(equations.indptr) > 0)
+    ).tolist():
         own = slice(*equations.indptr[column : column + 2])
         places, values = equations.indices[own].tobytes(), equations.data[own]
         other = seen.get((places, (-values).tobytes()), -1)
@@ -72,7 +74,9 @@ def _rest(balances: _Balances, entries: Ints, others: Ints | None, lower: Floats
     twins = balances.twins[floors.column[entries]]
     paired = (twins >= 0) & (True if others is None else twins != floors.column[others])
     size, most = floors.value[entries][paired], upper[twins[paired]]
-    rest[0, paired] += size * (np.where(np.isinf(most), 0.0, most) - np.minimum(most, balances.needed[twins[paired]]))
+    rest[0, paired] += size * (
+        np.where(np.isinf(most), 0.0, most) - np.minimum(most, balances.needed[twins[paired]])
+    )
     rest[1, paired] -= np.isinf(most)
     return np.where(rest[1] > 0, -np.inf, rest[0])
 
@@ -83,14 +87,18 @@ def _without_twins(balances: _Balances, lower: Floats, upper: Floats) -> Floats:
     entries = np.flatnonzero((floors.value > 0) & (balances.twins[floors.column] >= 0))
     while len(entries := entries[np.isinf(upper[floors.column[entries]])]):
         columns = floors.column[entries]
-        most = (floors.limit[floors.row[entries]] - _rest(balances, entries, None, lower, upper)) / floors.value[entries]
+        most = (
+            floors.limit[floors.row[entries]] - _rest(balances, entries, None, lower, upper)
+        ) / floors.value[entries]
         if np.isinf(most).all():
             break
         np.minimum.at(upper, columns, np.maximum(most, balances.needed[columns]))
     return upper
 
 
-def _uncut(program: Program, balances: _Balances, costs: Floats, allowed: Bools, lower: Floats, upper: Floats) -> Floats:
+def _uncut(
+    program: Program, balances: _Balances, costs: Floats, allowed: Bools, lower: Floats, upper: Floats
+) -> Floats:
     """For each column in at most one equation, the value above which it can be cut at no cost."""
     floors, needed = balances.floors, np.where(allowed, balances.needed, np.inf)
     count = np.bincount(floors.column, minlength=program.columns) // 2
@@ -100,7 +108,9 @@ def _uncut(program: Program, balances: _Balances, costs: Floats, allowed: Bools,
     whole = bool(program.integer[floors.column[outflow]].any())  # Then all are cut by whole units.
     if whole:
         inflow, outflow, ratio = (part[ratio == 1] for part in (inflow, outflow, ratio))
-    offset = (floors.limit[floors.row[inflow]] - _rest(balances, inflow, outflow, lower, upper)) / floors.value[inflow]
+    offset = (
+        floors.limit[floors.row[inflow]] - _rest(balances, inflow, outflow, lower, upper)
+    ) / floors.value[inflow]
     # A column has a slot for each of its equations, with what it takes to cut it in that one.
     equation, first = balances.equations[floors.row], np.full(program.columns, len(floors.limit))
     np.minimum.at(first, floors.column, equation)

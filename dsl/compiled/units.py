@@ -65,7 +65,9 @@ def wide_integers(program: Program) -> Ints:
         return np.zeros(0, dtype=np.int64)
     entries = program.matrix.tocoo()
     binary = program.integer & (program.upper - program.lower == 1)
-    return np.unique(entries.col[binary[entries.col] & (np.abs(entries.data) > WIDEST * units.finest[entries.row])])
+    return np.unique(
+        entries.col[binary[entries.col] & (np.abs(entries.data) > WIDEST * units.finest[entries.row])]
+    )
 
 
 def cost_range(cost: Floats) -> tuple[float, float]:

@@ -10,16 +10,31 @@ from ...dsl.compiled.answer import Answer
 from ...dsl.compiled.arrays import Floats
 from ...dsl.compiled.in_order import stage
 from ...dsl.compiled.problem import Problem
+from ...dsl.errors import UsageError
+from .record import Progress
 
 
-def run_in_order(run: Callable[..., Answer], problem: Problem, seconds: float, start: Floats | None, began: float) -> Answer:
-    """Each objective has an equal share of the time that is left when its turn comes."""
+def run_in_order(
+    run: Callable[..., Answer],
+    problem: Problem,
+    seconds: float,
+    start: Floats | None,
+    began: float,
+    progress: Callable[[Progress], object] | None,
+) -> Answer:
+    """Each objective has an equal share of the time that is left when its turn comes.
+
+    `progress` hears only the last one's figures, as those are the result's.
+    """
     reached, earlier = list[float](), list[Answer]()
+    quiet = progress and (lambda news: progress(replace(news, objective=None, bound=None, by=None)))
     for to_come in range(len(problem.earlier), 0, -1):
         own, spent = stage(problem, reached), time.monotonic() - began
-        answer = run(own, seconds=min(spent + (seconds - spent) / (to_come + 1), seconds), start=start)
+        answer = run(
+            own, seconds=min(spent + (seconds - spent) / (to_come + 1), seconds), start=start, progress=quiet
+        )
         if answer.status == "no_solution" and answer.stopped_by == "time_limit":
-            answer = run(own, seconds=seconds, start=start)
+            answer = run(own, seconds=seconds, start=start, progress=quiet)
         earlier.append(answer)
         if answer.x is None or answer.stopped_by == "interrupt":
             objective = None if answer.x is None else problem.sign * problem.program.value(answer.x) + 0.0
@@ -27,8 +42,27 @@ def run_in_order(run: Callable[..., Answer], problem: Problem, seconds: float, s
             return _joined(problem, earlier, cut_short, proved=False)
         start = answer.x
         reached.append(float(own.program.cost @ start))
-    last = run(stage(problem, reached), seconds=seconds, start=start)
+    last = run(stage(problem, reached), seconds=seconds, start=start, progress=progress)
     return _joined(problem, earlier, last, all(answer.status == "optimal" for answer in earlier))
+
+
+def final_stage(run: Callable[[Problem], Answer], problem: Problem) -> Problem:
+    """For a file or a solver that takes one objective: the last, with rows that keep the others at their optima."""
+    reached: list[float] = []
+    for goal in problem.earlier:
+        own = stage(problem, reached)
+        answer = run(own)
+        if answer.status == "infeasible":
+            return replace(problem, earlier=())
+        if answer.x is None or answer.status != "optimal":
+            raise UsageError(
+                f"only one objective can be handed on, and the optimum of `{goal.name}`, which comes before "
+                f"`{problem.objective}`, "
+                + ("is unbounded" if answer.status == "unbounded" else "was not proved in time"),
+                help=f"in a variant, `drop {goal.name}` and limit it with a constraint",
+            )
+        reached.append(float(own.program.cost @ answer.x))
+    return stage(problem, reached)
 
 
 def _joined(problem: Problem, earlier: list[Answer], last: Answer, proved: bool) -> Answer:
@@ -36,7 +70,9 @@ def _joined(problem: Problem, earlier: list[Answer], last: Answer, proved: bool)
     notes = [note for answer in (*earlier, last) for note in answer.notes]
     for answer in unproved:
         bound = "" if answer.bound is None else f"; its bound is {answer.bound:.10g}"
-        notes.append(f"`{answer.problem.objective}` reached {answer.objective:.10g}, which is not proved best{bound}")
+        notes.append(
+            f"`{answer.problem.objective}` reached {answer.objective:.10g}, which is not proved best{bound}"
+        )
     if earlier[-1].status == "unbounded":
         notes.append(f"it is `{earlier[-1].problem.objective}` that is unbounded")
     if last.status == "optimal" and not proved:
