@@ -3,7 +3,8 @@
     python benchmarks/load_csv.py [--rows N] [--repeats N] [CASE ...]
 
 Lotsmith's time runs from the path to values aligned to the model's sets, with the sets gathered and every
-check made. pandas's runs from the path to a DataFrame. Imports are left out of both.
+check made. pandas's runs from the path to a DataFrame. Imports are left out of both. The case `orders`
+sums order lines into 2,000 items by 52 weeks, through `import` and through `groupby`.
 """
 
 import argparse
@@ -32,6 +33,12 @@ CASES = {  # The number of periods, the decimals kept, and how the file is writt
     "shuffled": (50, 0, {}),
     "distinct": (1, 0, {}),
 }
+IMPORT = """import:
+  - file: demand.csv
+    columns: {Material: Items, Due date: Periods, Qty: demand}
+    repeated: sum
+    bucket: week
+"""
 
 
 def write(path, case, rows):
@@ -43,6 +50,32 @@ def write(path, case, rows):
     table = {"Items": [f"SKU-{each:06}" for each in item], "Periods": days[period], "demand": demand}
     pd.DataFrame(table).astype({"demand": float if decimals else int}).to_csv(path, index=False, **style)
     return demand.sum()
+
+
+def write_orders(path, rows):
+    rng = np.random.default_rng(0)
+    items, days = rng.integers(2000, size=rows), pd.date_range("2026-01-05", periods=364).strftime("%Y-%m-%d")
+    table = {
+        "Order": 4_500_000 + np.arange(rows),
+        "Material": np.array([f"SKU-{each:04}" for each in range(2000)])[items],
+        "Customer": np.array([f"C{each}" for each in range(500)])[rng.integers(500, size=rows)],
+        "Due date": days[rng.integers(364, size=rows)],
+        "Qty": rng.integers(1, 500, rows),
+    }
+    pd.DataFrame(table).to_csv(path, index=False)
+    path.with_suffix(".yaml").write_text(IMPORT)
+    return table["Qty"].sum()
+
+
+def grouped_by_pandas(path):
+    lines = pd.read_csv(path, usecols=["Material", "Due date", "Qty"])
+    days = pd.to_datetime(lines["Due date"], format="%Y-%m-%d")
+    mondays = days - pd.to_timedelta(days.dt.weekday, unit="D")
+    return lines.groupby([lines["Material"], mondays])["Qty"].sum().sum()
+
+
+def imported(path):
+    return with_lotsmith(path.with_suffix(".yaml"))
 
 
 def with_lotsmith(path):
@@ -63,7 +96,8 @@ def seconds(load, path, total):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("cases", nargs="*", default=list(CASES), metavar="CASE", help=", ".join(CASES))
+    cases = [*CASES, "orders"]
+    parser.add_argument("cases", nargs="*", default=cases, metavar="CASE", help=", ".join(cases))
     parser.add_argument("--rows", type=int, default=1_000_000)
     parser.add_argument("--repeats", type=int, default=3)
     arguments = parser.parse_args()
@@ -71,9 +105,11 @@ def main():
     for case in arguments.cases:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "demand.csv")
-            total = write(path, case, arguments.rows)
-            style = {key: value for key, value in CASES[case][2].items() if key != "quoting"}
-            loaders = (with_lotsmith, partial(with_pandas, **style))
+            if case == "orders":
+                total, loaders = write_orders(path, arguments.rows), (imported, grouped_by_pandas)
+            else:
+                style = {key: value for key, value in CASES[case][2].items() if key != "quoting"}
+                total, loaders = write(path, case, arguments.rows), (with_lotsmith, partial(with_pandas, **style))
             runs = [[seconds(load, path, total) for load in loaders] for _ in range(arguments.repeats)]
             ours, theirs = np.min(runs, axis=0)
             size = path.stat().st_size / 1e6

@@ -187,7 +187,8 @@ class Arrangement(Headings):
         rival = unnamed[0] if len(unnamed) == 1 and subject.axes[unnamed[0]] != axis else None
         side = None if rival is None else keys[rival]
         doubt = None
-        if axis == self.horizon and not like and (side is not None or len(columns) < 3):
+        are_words = not like and not all(self.texts[at][-1:].isdigit() for at in columns)
+        if axis == self.horizon and are_words and (side is not None or len(columns) < 3):
             doubt = (
                 f"{self.grid.place}: the headings {listing([self.texts[at] for at in columns], 3)} "
                 "are read as "
