@@ -70,7 +70,7 @@ def write_orders(path, rows):
 def grouped_by_pandas(path):
     lines = pd.read_csv(path, usecols=["Material", "Due date", "Qty"])
     days = pd.to_datetime(lines["Due date"], format="%Y-%m-%d")
-    mondays = days - pd.to_timedelta(days.dt.weekday, unit="D")
+    mondays = days - pd.to_timedelta(days.dt.day_of_week, unit="D")
     return lines.groupby([lines["Material"], mondays])["Qty"].sum().sum()
 
 
@@ -109,7 +109,10 @@ def main():
                 total, loaders = write_orders(path, arguments.rows), (imported, grouped_by_pandas)
             else:
                 style = {key: value for key, value in CASES[case][2].items() if key != "quoting"}
-                total, loaders = write(path, case, arguments.rows), (with_lotsmith, partial(with_pandas, **style))
+                total, loaders = (
+                    write(path, case, arguments.rows),
+                    (with_lotsmith, partial(with_pandas, **style)),
+                )
             runs = [[seconds(load, path, total) for load in loaders] for _ in range(arguments.repeats)]
             ours, theirs = np.min(runs, axis=0)
             size = path.stat().st_size / 1e6

@@ -17,6 +17,7 @@ from ..api.instances import generate, generator
 from ..api.model import Model
 from ..api.problem import Problem
 from ..dsl.errors import Error
+from ..tables.load import imported_files
 from .entry import Entry
 
 _READING = ("format", "encoding", "decimal", "dates")
@@ -38,11 +39,11 @@ class Dataset:
         if self.generator:
             return [value for value in self.arguments.values() if isinstance(value, Path)]
         file = self.file or model.example
-        return [file] if file else []
+        return [file, *imported_files(file, model._ir.inputs)] if file else []
 
     def build(self, model: Model) -> Problem:
-        data = [generate(self.generator, **self.arguments)] if self.generator else self.files(model)
-        return model.build(*data, self.overrides, **self.reading)
+        data = generate(self.generator, **self.arguments) if self.generator else self.file or model.example
+        return model.build(data or {}, set=self.overrides, **self.reading)
 
 
 def read_datasets(entry: Entry) -> list[Dataset]:

@@ -28,7 +28,7 @@ def read_delimited(path: Path, names: Names, encoding: str | None) -> Grid:
     separator = declared[1] if declared else _separator(text, names, path.suffix.lower() != ".csv")
     if len(text) > MAX_CELLS and text.count(separator) + text.count("\n") > MAX_CELLS:
         raise DataError(f"this file is over the limit of {MAX_CELLS:,} cells", str(path))
-    if len(text) > LARGE and (grid := _large(text, separator, path, first)):
+    if len(text) > LARGE and (grid := _large(text, separator, path, first, names)):
         return grid
     rows = _split(text, separator, str(path), first)
     numbers = [number for number, row in enumerate(rows, first) if "".join(row).strip()]
@@ -72,7 +72,7 @@ def _split(text: str, separator: str, name: str, first: int) -> list[list[str]]:
     raise DataError("a quoted cell does not end properly", f"{name}, row {len(rows) + first}", help)
 
 
-def _large(text: str, separator: str, path: Path, first: int) -> Grid | None:
+def _large(text: str, separator: str, path: Path, first: int, names: Names) -> Grid | None:
     """None for a file that is irregular in a way that `csv` must judge."""
     end = 0
     for _ in range(_HEAD):
@@ -82,7 +82,7 @@ def _large(text: str, separator: str, path: Path, first: int) -> Grid | None:
         head = _split(text[:end], separator, str(path), first)
     except DataError:
         return None
-    if (found := read_long(text, separator, head)) is None:
+    if (found := read_long(text, separator, head, names.knows)) is None:
         return None
     columns, rows = found
     return Grid(str(path), None, (path.stem,), columns, rows + first, range(len(columns)), separator)

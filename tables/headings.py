@@ -9,6 +9,7 @@ from ..dsl.errors import DataError, did_you_mean
 from ..dsl.ir.inputs import Input
 from .block import SurplusKey, subscripts
 from .cell_grid import Grid, text_of
+from .long_columns import distinct
 from .names import Key, Names, fold, is_note
 
 NOTE_HELP = "to keep a column, sheet or file of notes, begin its name with #"
@@ -77,8 +78,9 @@ class Headings:
         return max(likeness(labels), likeness(labels[:-1]) if len(labels) > 2 else Likeness.NONE)
 
     def first_value(self, at: int) -> int | None:
-        column = self.grid.columns[at]
-        return next((row for row in self.rows if column[row] and text_of(column[row])), None)
+        column = distinct(self.grid.columns[at][self.rows.start :])
+        filled = (code for code, cell in enumerate(column.labels) if text_of(cell))
+        return next((self.rows[int((column.codes == code).argmax())] for code in filled), None)
 
     def numbers_rows(self, at: int) -> bool:
         """Whether this is the index that pandas writes before a table whose other columns are all named."""

@@ -46,7 +46,7 @@ class LongColumn(Sequence[str]):
     def distinct(self) -> Column:
         import pandas as pd
 
-        codes, used = pd.factorize(self.text().codes[self.rows])
+        codes, used = pd.factorize(self.text().codes[self.rows], size_hint=len(self.text().labels))
         return Column(np.asarray(self.text().labels, dtype=object)[used].tolist(), codes, fresh=True)
 
     def numbers(self, mark: str) -> tuple[Floats, Ints]:
@@ -65,7 +65,9 @@ def taken(cells: Sequence[Any], rows: Ints) -> Sequence[Any]:
     return cells[rows] if isinstance(cells, LongColumn) else [cells[row] for row in rows.tolist()]
 
 
-def read_long(text: str, separator: str, head: list[list[str]]) -> tuple[list[LongColumn], Ints] | None:
+def read_long(
+    text: str, separator: str, head: list[list[str]], is_wanted: Callable[[str], bool]
+) -> tuple[list[LongColumn], Ints] | None:
     """The columns of a text whose first rows are `head`, and which rows are not empty.
 
     None if a later row is wider than those, or a cell holds a line break: that may be a quote left open.
@@ -84,6 +86,9 @@ def read_long(text: str, separator: str, head: list[list[str]]) -> tuple[list[Lo
     mark = max(".,", key=marks.count)
     as_text = {at: _text_type(sample) for at, sample in enumerate(samples)}
     as_numbers = {at: "float64" for at in range(width) if marks[at] == mark}
+    for at, top in enumerate(tops):  # A million order numbers are not worth a string each.
+        if _is_serial(samples[at]) and not any(map(is_wanted, top[: len(top) // 4])):
+            as_numbers[at] = "float64"
     read = partial(_read, memoryview(data)[start:], separator, width)
     frame = read(as_text | as_numbers, mark)
     if frame is None and as_numbers:
@@ -91,9 +96,10 @@ def read_long(text: str, separator: str, head: list[list[str]]) -> tuple[list[Lo
     if frame is None or len(head) + len(frame) != count:
         return None
 
+    again = cache(partial(read, dict.fromkeys(as_numbers, "object"), mark))
+
     def cells(at: int) -> Column:
-        is_text = frame[at].dtype.kind != "f"
-        return _coded(tops[at], (frame if is_text else read({at: "object"}, mark))[at])
+        return _coded(tops[at], (again() if frame[at].dtype.kind == "f" else frame)[at])
 
     columns = []
     empty: Ints = np.arange(count)
@@ -112,6 +118,10 @@ def _decimal_mark(sample: list[str]) -> str | None:
         if plain and any(mark in cell for cell in sample):
             return mark
     return None
+
+
+def _is_serial(sample: list[str]) -> bool:
+    return bool(sample) and all(cell.isdigit() and len(cell) > 5 for cell in sample)
 
 
 def _text_type(sample: list[str]) -> str:

@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from ..dsl.ir.inputs import Input
 
@@ -20,6 +21,7 @@ class Key:
     place: tuple[str, int] | None = None  # The set of tuples and the place in it, for `Parts 2`.
 
 
+@lru_cache(maxsize=4096)
 def fold(text: str) -> str:
     """Without case, spaces, punctuation, or a unit in brackets: `Setup cost (€)` is `setup_cost`."""
     text = re.sub(r"(?<=.)[(\[][^()\[\]]*[)\]]$", "", unicodedata.normalize("NFKC", text[:200]).strip())

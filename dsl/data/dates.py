@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import datetime
 import re
-from collections.abc import Sequence
-from functools import cache
+from collections.abc import Mapping, Sequence
+from functools import cache, lru_cache
 from typing import TypeAlias
 
 from ..compiled.index import Label
@@ -57,7 +57,8 @@ def _month(word: str) -> int:
     return int(word) if word.isdecimal() else _month_numbers().get(word, 0)
 
 
-def readings(text: str) -> dict[str, str]:
+@lru_cache(maxsize=4096)
+def readings(text: str) -> Mapping[str, str]:
     """A day's ISO text under each order of day, month and year that makes sense of it."""
     match = re.fullmatch(_DAY + _CLOCK, text.strip().lower()) if len(text) < 50 else None
     if match is None:
@@ -98,6 +99,7 @@ def possible_orders(texts: Sequence[str]) -> list[str]:
     return [order for order in orders if order != "ymd"] or orders
 
 
+@lru_cache(maxsize=4096)
 def moment(text: str, order: str | None = None) -> Moment | None:
     """Where a label stands in time, if it is a number, a month or a date that can be read one way."""
     word = text.strip().lower()

@@ -26,22 +26,21 @@ _UNITS = {  # The spellings of one unit are joined by `=`.
 }
 
 
-def loosely(label: Label) -> str:
-    """Equal for labels that differ in case, accents, spaces, hyphens or leading zeros."""
-    text = str(label).casefold()
+def loosely(labels: Sequence[Label]) -> list[str]:
+    """Texts that are equal for labels that differ in case, accents, spaces, hyphens or leading zeros."""
+    text = "\0".join(str(label).replace("\0", "") for label in labels).casefold()
     if not text.isascii():
         text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
-    text = re.sub(r"(?<![\d.])0+(?=\d)|(?<=\d)\.0+$", "", text)
-    return re.sub(r"(?<=[^\d\s_-])[\s_-]+(?=\w)|(?<=\w)[\s_-]+(?=[^\d\s_-])", "", text)
+    text = re.sub(r"0(?<![\d.]0)0*(?=\d)|\.(?<=\d\.)0+(?=\0|$)", "", text)
+    return re.sub(r"[\s_-](?:[\s_-]*(?=[^\W\d])|(?<=[^\W\d].)[\s_-]*(?=\d))", "", text).split("\0")
 
 
 def second_spellings(name: str, labels: Sequence[Label]) -> list[str]:
-    if len(labels) > _COMPARED or isinstance(labels, range):
+    if len(labels) > _COMPARED or len(set(texts := loosely(labels))) == len(labels):
         return []
     first: dict[str, Label] = {}
-    pairs = [
-        (known, label) for label in labels if (known := first.setdefault(loosely(label), label)) != label
-    ]
+    spellings = ((first.setdefault(text, label), label) for text, label in zip(texts, labels, strict=True))
+    pairs = [(known, label) for known, label in spellings if known != label]
     if not pairs:
         return []
     more = f" (as are {len(pairs) - 1:,} more such pairs)" if pairs[1:] else ""

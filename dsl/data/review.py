@@ -89,6 +89,8 @@ def pass_over_totals(entries: dict[str, Entry], inputs: Mapping[str, Input]) -> 
             total, matches = next(iter(tables.values())), sum(each.matches for each in tables.values())
             both_ways = any(label in others for other, others in found.items() if other != axis)
             marked = both_ways or any(each.marked for each in tables.values())
+            if total.mean and inputs[axis].kind != "horizon":
+                matches -= 1  # A member that lies midway between others is no rarity.
             if is_worded(label) or (not total.alike and (both_ways or matches >= 2 - marked)):
                 dropped.append(label)
             elif matches >= 1 + 2 * total.alike and not total.mean:

@@ -75,7 +75,7 @@ class _Table:
         found: list[Total] = []
         if len(lines) <= _SCANNED:
             for rest in (lines[:-1], lines[1:], lines):  # With a grand total last, first, or with none.
-                grand = np.setdiff1d(lines, rest)
+                grand = np.delete(lines, rest)
                 if len(grand) and not self.close(2 * self.sums[grand[0]], self.sums[rest].sum()):
                     continue
                 if groups := self.groups(rest) or self.groups(rest[::-1]):
@@ -103,6 +103,8 @@ class _Table:
 
     def groups(self, lines: Ints) -> list[tuple[int, Ints]]:
         """Lines that equal the sum of those since the last such line, each with those lines."""
+        if not self.close(self.sums[lines[1:]], np.cumsum(self.sums[lines])[:-1]).any():
+            return []
         sums, found = self.sums[lines].tolist(), []
         starts = [(0, 0.0)]  # Where the group may have begun, and its sum so far.
         for at, value in enumerate(sums):
@@ -133,7 +135,7 @@ class _Table:
             label, sample = self.label(line), [self.label(part) for part in parts[:50].tolist()]
             kinds = {_kind(each) for each in sample}
             alike = _kind(label) in kinds and _kind(label) is not None
-            odd = _kind(label) is None and None not in kinds and len(parts) > 1
+            odd = _kind(label) is None and None not in kinds and len(kinds) == 1 < len(parts)
             ends = [self.label(int(part)) for part in np.unique([parts.min(), parts.max()])]
             totals.append(Total(label, ends, matches, is_worded(label) or odd, alike, mean))
         return totals
@@ -156,6 +158,8 @@ class _Table:
         if (abs(total - added) > 20 * self.tolerance * abs(total) + 1e-9).any():
             return None
         telling = (np.bincount(cell, (values != 0) & (ranks > 0)) > 1) & (added != 0)
+        if mean:  # Values that are all the same are their own mean.
+            telling &= np.bincount(cell, (ranks > 0) * (values - total[cell]) ** 2) > 0
         centres = np.bincount(cell, values * np.sqrt(ranks))[telling] / added[telling]
         return len(np.unique(centres.round(6)))
 

@@ -13,11 +13,11 @@ from ...dsl.compiled.account import FileRead
 from ...dsl.compiled.arrays import Bools, Ints
 from ...dsl.data.doubts import loosely
 from ...dsl.data.labels import describe, listing
-from ...dsl.errors import Error, did_you_mean
+from ...dsl.errors import DataError, Error, did_you_mean
 from ...dsl.ir.inputs import Input
 from ..block import ACROSS, Block, SurplusKey, subscripts
 from ..cell_grid import Cell, Grid, text_of
-from ..figures import is_empty, is_number, read_number
+from ..figures import is_empty, read_number
 from ..folder import read_grids
 from ..layout import TITLE_ROWS
 from ..long_columns import distinct, taken
@@ -38,6 +38,8 @@ class Export:
         for heading in sorted(entry.columns, key=lambda heading: "*" in heading):
             self.assign(heading, entry.columns[heading])
         self.count = len(grid.rows) - self.header - 1
+        self.whole = self.grid
+        self.refuse_long_rows()
         self.keep(self.wanted_rows())
 
     def table(self, file: Path) -> tuple[Grid, int]:
@@ -114,9 +116,11 @@ class Export:
             if self.count and not fits.any() and len(self.entry.files) == 1:
                 message = f"no row of {self.origin} has {listing(choices)} under {describe(heading)}"
                 raise self.entry.error(message, f"that column has {listing(texts, 10)}", "where", heading)
-            loose = set(map(loosely, choices))
+            loose = set(loosely(choices))
             if near := [
-                t for t, fit in zip(texts[:10_000], fits, strict=False) if not fit and loosely(t) in loose
+                t
+                for t, alike in zip(texts, loosely(texts), strict=False)
+                if alike in loose and t not in choices
             ]:
                 self.notes.append(
                     f"{self.origin}: rows with {listing(near)} under {describe(self.headings[at])} "
@@ -138,30 +142,30 @@ class Export:
             code for code, cell in enumerate(first.labels) if cell == self.grid.columns[keys[0]][self.header]
         ]
         for row in np.flatnonzero(first.codes == again[0]).tolist() if again else ():
-            found[row] = all(
-                text_of(self.grid.columns[at][self.header + 1 + row]) == self.headings[at]
-                for at in self.targets
-            )
+            found[row] = all(self.text(row, at) == self.headings[at] for at in self.targets)
         for row in range(self.count - 1, max(self.count - 10, 0), -1):
-            texts = self.grid.row(self.header + 1 + row)
-            if all(texts[at] for at in keys) and (
-                len(keys) > 1 or sum(map(bool, texts)) > 1 or len(self.targets) == 1
-            ):
+            if all(self.text(row, at) for at in keys):
                 break
-            numbers = [at for at in values if is_number(texts[at])]
-            if (all(texts[at] for at in keys) and row < self.count - 1) or not kept[row]:
-                continue
-            if all(texts[at] for at in keys):
-                break
-            if all(self.is_sum(at, row) for at in numbers) and (
-                numbers or all(is_empty(texts[at]) for at in values)
-            ):
+            filled = [at for at in values if not is_empty(self.text(row, at))]
+            if kept[row] and all(self.is_sum(at, row) for at in filled):
                 found[row] = True
-                what = "a total" if numbers else "a line without data"
-                self.notes.append(
-                    f"{self.origin}, row {self.grid.rows[self.header + 1 + row]}: passed over as {what}"
-                )
+                place = f"{self.origin}, row {self.grid.rows[self.header + 1 + row]}"
+                self.notes.append(f"{place}: passed over as {'a total' if filled else 'a line without data'}")
         return found
+
+    def text(self, row: int, at: int) -> str:
+        return text_of(self.grid.columns[at][self.header + 1 + row])
+
+    def refuse_long_rows(self) -> None:
+        """A separator inside a cell that has no quotes moves every later cell under the wrong heading."""
+        last = max(at for at, text in enumerate(self.headings) if text)
+        for at in range(last + 1, len(self.headings) if self.grid.separator else 0):
+            column = distinct(self.cells(at))
+            filled = np.array([bool(text_of(cell)) for cell in column.labels], dtype=bool)[column.codes]
+            if filled.any() and not filled.all():
+                place = self.grid.cell(self.header + 1 + int(filled.argmax()), at)
+                help = f"put quotes around a cell that holds {describe(self.grid.separator)}"
+                raise DataError("this row has more cells than there are headings", place, help)
 
     def is_sum(self, at: int, row: int) -> bool:
         """Under either decimal mark, since that is settled later."""
@@ -225,6 +229,13 @@ class Export:
             raise self.entry.error(f"several columns give `{wanted.name}`", help, "columns")
         in_time = [slot for slot in missing if self.names.is_horizon(wanted.axes[slot])]
         return tuple(ACROSS if slot == (in_time or missing)[-1] else at for slot, at in enumerate(found))
+
+    def days(self) -> list[str]:
+        """The labels under the horizon, even in rows that were left out: any may settle their order."""
+        dated = [
+            at for at, key in self.targets.items() if isinstance(key, Key) and self.names.is_horizon(key.axis)
+        ]
+        return [text_of(cell) for at in dated for cell in distinct(self.whole.columns[at]).labels]
 
     def read(self) -> FileRead:
         kept = len(self.grid.rows) - self.header - 1

@@ -17,9 +17,7 @@ _ALIKE = {
     "machine": "resource line workcenter center centre station maschine máquina arbeitsplatz",
     "job": "order auftrag ordem",
     "step": "operation op seq sequence vorgang",
-    "demand": (
-        "qty quantity order ordered forecast requirement menge bedarf quantidade cantidad demanda quantité"
-    ),
+    "demand": ("qty quantity ordered forecast requirement menge bedarf quantidade cantidad demanda quantité"),
     "quantity": "qty per usage menge quantidade cantidad",
     "time": "min minute h hour duration",
     "duration": "time min minute hour",
@@ -144,7 +142,7 @@ class Matcher:
     def by_words(self) -> None:
         exact = self.fitting(exactly=True)
         scored = [
-            (score + 0.3 * (wanted in exact), column, wanted)
+            (score + 0.3 * (wanted in exact) - 0.2 * (column.numeric and column.is_code), column, wanted)
             for column in self.free()
             for wanted in self.fitting()
             if column.numeric != bool(wanted.member_of) and not self.across

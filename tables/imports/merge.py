@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from ...dsl.compiled.account import FileRead
+from ...dsl.data.dates import possible_orders
 from ...dsl.data.periods import in_time_order
 from ...dsl.data.source import Column, Records, Source
 from ...dsl.errors import DataError
@@ -69,7 +70,11 @@ def imported(source: Source, folder: Path, inputs: Sequence[Input], options: Tab
 
 def _parts(entry: ImportEntry, exports: list[Export], names: Names) -> Iterator[tuple[str, _Part]]:
     blocks = {block: export for export in exports for block in export.blocks() if block.rows}
-    reader = BlockReader(list(blocks), list(names.inputs.values()), entry.options)
+    options = entry.options
+    if entry.where and not options.dates:
+        orders = possible_orders([day for export in exports for day in export.days()])
+        options = replace(options, dates=orders[0]) if len(orders) == 1 else options
+    reader = BlockReader(list(blocks), list(names.inputs.values()), options)
     keys = sum(isinstance(target, Key) for target in entry.columns.values())
     for block, export in blocks.items():
         name, records = block.input.name, replace(reader.records(block), origin=export.origin)

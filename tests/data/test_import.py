@@ -60,14 +60,17 @@ def test_an_export_is_read_as_it_comes():
 
 @pytest.mark.parametrize("large", [False, True])
 @pytest.mark.parametrize(
-    ("rule", "bucket"), [("sum", "week"), ("max", "month"), ("min", "day"), ("first", "week"), ("last", "month")]
+    ("rule", "bucket"),
+    [("sum", "week"), ("max", "month"), ("min", "day"), ("first", "week"), ("last", "month")],
 )
 def test_lines_are_grouped_as_pandas_groups_them(monkeypatch, rule, bucket, large):
     monkeypatch.setattr(delimited, "LARGE", 0 if large else 10**9)
     rng = np.random.default_rng(1)
     days = pd.Timestamp("2026-12-01") + pd.to_timedelta(rng.integers(0, 90, 1200), unit="D")
     amounts = np.where(rng.random(1200) < 0.1, np.nan, rng.integers(1, 999, 1200) / 4)
-    lines = pd.DataFrame({"No": range(1200), "M": rng.choice(["a", "01", "c"], 1200), "D": days, "Q": amounts})
+    lines = pd.DataFrame(
+        {"No": range(1200), "M": rng.choice(["a", "01", "c"], 1200), "D": days, "Q": amounts}
+    )
     lines["W"] = rng.choice(["x", "y", "z"], 1200)
     lines[:500].to_csv("part9.csv", index=False)
     lines[500:][["Q", "W", "D", "M"]].to_csv("part10.csv", index=False, sep=";", decimal=",")
@@ -89,8 +92,15 @@ def test_buckets_give_the_plans_that_dates_did_not():
 def test_entries_add_up_and_a_price_on_each_line_does_not():
     save("n.csv", "Item,Week,Qty,Cost / a,1,4,7 / a,1,5,7 / a,2,1,7 / Summe,,10, / Ende des Berichts")
     save("s.csv", "Art,KW1,KW2,Lager / a,,2,9 / b,6,,9".replace("KW", ""))
-    north = {"file": "n.csv", "columns": {"item": "Items", "week": "Periods", "qty": "demand", "cost": "setup_cost"}}
-    south = {"file": "s.csv", "columns": {"Art": "Items", "1": "demand", "2": "demand"}, "multiply": {"demand": 10}}
+    north = {
+        "file": "n.csv",
+        "columns": {"item": "Items", "week": "Periods", "qty": "demand", "cost": "setup_cost"},
+    }
+    south = {
+        "file": "s.csv",
+        "columns": {"Art": "Items", "1": "demand", "2": "demand"},
+        "multiply": {"demand": 10},
+    }
     found = imported(north | {"repeated": "sum"}, south | {"repeated": "sum"})
     assert (found["demand"], found["setup_cost"]) == ({("a", 1): 9, ("a", 2): 21, ("b", 1): 60}, {"a": 7})
     with pytest.raises(DataError, match=r"`demand\[a, 2\]` is given twice"):
@@ -108,11 +118,23 @@ def test_a_sheet_units_and_a_pattern():
         for row in rows:
             sheet.append(row)
     book.save("a.xlsx")
-    items = {"file": "a.xlsx", "columns": {"SKU": "Items", "setup (MIN)": "setup_cost"}, "divide": {"setup_cost": 60}}
-    plan = {"file": "a.xlsx", "sheet": "Plan", "columns": {"SKU": "Items", "20*": "demand"}, "bucket": "month"}
+    items = {
+        "file": "a.xlsx",
+        "columns": {"SKU": "Items", "setup (MIN)": "setup_cost"},
+        "divide": {"setup_cost": 60},
+    }
+    plan = {
+        "file": "a.xlsx",
+        "sheet": "Plan",
+        "columns": {"SKU": "Items", "20*": "demand"},
+        "bucket": "month",
+    }
     found = imported(items, plan)
     assert found["setup_cost"] == {"a": 1.5, "b": 0.5}
-    assert (found["Periods"][1], found["demand"]) == ("2026-04-01", {("a", "2026-03-01"): 5, ("a", "2026-05-01"): 6})
+    assert (found["Periods"][1], found["demand"]) == (
+        "2026-04-01",
+        {("a", "2026-03-01"): 5, ("a", "2026-05-01"): 6},
+    )
     with pytest.raises(DataError, match=r"no heading `Setup \(h\)`"):
         imported(items | {"columns": {"SKU": "Items", "Setup (h)": "setup_cost"}})
 
@@ -121,7 +143,11 @@ def test_sets_tuples_and_labels_as_values():
     save("a.csv", "Auftrag,Vorgang,Platz,Zeit / j,20,saw,1 / j,10,drill,2 / k,10,saw,3")
     save("m.csv", "Platz / lathe / saw / drill / saw")
     columns = {"Auftrag": "Operations 1", "Vorgang": "Operations 2", "Platz": "machine", "Zeit": "duration"}
-    found = imported({"file": "a.csv", "columns": columns}, {"file": "m.csv", "columns": {"Platz": "Machines"}}, inputs=SHOP)
+    found = imported(
+        {"file": "a.csv", "columns": columns},
+        {"file": "m.csv", "columns": {"Platz": "Machines"}},
+        inputs=SHOP,
+    )
     assert (found["Machines"], found["Steps"]) == (["lathe", "saw", "drill"], [10, 20])
     assert found["machine"] == {("j", 20): "saw", ("j", 10): "drill", ("k", 10): "saw"}
 
@@ -156,9 +182,19 @@ def test_a_mapping_may_import_and_a_model_may_own_the_name():
         ("bucket: week", "decimal: dot", 6, "`point` or `comma`"),
         ("bucket: week", "bucket: week\ndemand: 3", 7, "imported at data.yaml:2"),
         ("P1", "P2", 2, "export.csv, cell E5 (row 5, column Qtde): error: in `demand`, expected a number"),
-        ("    repeated: sum\n", "", 2, "cell E4 (row 4, column Qtde): error: `demand[007, 2026-03-02]` is given twice"),
+        (
+            "    repeated: sum\n",
+            "",
+            2,
+            "cell E4 (row 4, column Qtde): error: `demand[007, 2026-03-02]` is given twice",
+        ),
         ("Entrega:", "Pedido:", 2, "cell A3 (row 3, column Pedido): error: `1` is no date"),
-        ("week\n", "week\nItems: [pão]\n", 2, "cell B3 (row 3, column Material): error: in `demand`, `007` is not in"),
+        (
+            "week\n",
+            "week\nItems: [pão]\n",
+            2,
+            "cell B3 (row 3, column Material): error: in `demand`, `007` is not in",
+        ),
     ],
 )
 def test_a_wrong_entry_names_its_line_and_the_cell(old, new, line, words):
@@ -168,6 +204,12 @@ def test_a_wrong_entry_names_its_line_and_the_cell(old, new, line, words):
     assert caught.value.place.startswith(f"data.yaml:{line}:") and words in str(caught.value)
 
 
+def test_a_row_whose_cells_have_slipped_is_refused():
+    save("a.csv", "M,Name,W,Q / a,bolt,1,5 / b,nut 1,2,1,5")
+    with pytest.raises(DataError, match=r"cell E3.*more cells"):
+        imported({"file": "a.csv", "columns": {"M": "Items", "W": "Periods", "Q": "demand"}})
+
+
 def test_a_value_that_breaks_a_bound_is_traced_to_its_cell():
     save("export.csv", EXPORT.replace(";30;", ";-30;"))
     with pytest.raises(DataError, match=r"data\.yaml:2:5: export\.csv, cell E7 .* is -30"):
@@ -175,7 +217,8 @@ def test_a_value_that_breaks_a_bound_is_traced_to_its_cell():
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "note"), [("2;007;P1", "2;007;p1", "rows with `p1`"), ("17/03/2026", "17/03/2029", "no date falls")]
+    ("old", "new", "note"),
+    [("2;007;P1", "2;007;p1", "rows with `p1`"), ("17/03/2026", "17/03/2029", "no date falls")],
 )
 def test_doubts_about_an_export(old, new, note):
     save("export.csv", EXPORT.replace(old, new))
@@ -184,7 +227,7 @@ def test_doubts_about_an_export(old, new, note):
 
 def test_no_output_overwrites_an_export(cli):
     save("export.csv", EXPORT)
-    status, _, err = cli("solve", "clsp", str(save("a.yaml", ENTRY + COSTS)), "--output", "export.csv")
+    status, _, err = cli("solve", "clsp", str(save("a.yaml", ENTRY + COSTS)), "--output", "./")
     assert status == 2 and "would overwrite the input" in err
 
 
@@ -207,11 +250,20 @@ def test_imported_labels_stay_text_in_every_output(cli):
     outputs = [word for name in ("p.json", "p.xlsx", "p.html", "p/") for word in ("--output", name)]
     status, out, err = cli("solve", "clsp", "a.yaml", "--strategy", "direct", "--workers", "1", *outputs)
     assert status == 0 and "\x1b" not in out + err + cli("check", "clsp", "a.yaml")[1]
-    assert {formula, tag, "007"} <= {row[0] for row in json.loads(Path("p.json").read_text())["variables"]["make"]}
+    assert {formula, tag, "007"} <= {
+        row[0] for row in json.loads(Path("p.json").read_text())["variables"]["make"]
+    }
     with zipfile.ZipFile("p.xlsx") as book:
         assert not any(b"<f>" in book.read(name) for name in book.namelist())
-    assert {formula, "007"} <= {cell.value for row in openpyxl.load_workbook("p.xlsx")["make"] for cell in row}
-    cells = [cell for f in Path("p").iterdir() for row in csv.reader(f.read_text("utf-8-sig").splitlines()) for cell in row]
+    assert {formula, "007"} <= {
+        cell.value for row in openpyxl.load_workbook("p.xlsx")["make"] for cell in row
+    }
+    cells = [
+        cell
+        for f in Path("p").iterdir()
+        for row in csv.reader(f.read_text("utf-8-sig").splitlines())
+        for cell in row
+    ]
     assert "'" + formula in cells and not any(cell.startswith("=") for cell in cells)
     texts, page = [], HTMLParser()
     page.handle_data = texts.append
@@ -233,7 +285,8 @@ def test_imported_labels_stay_text_in_every_output(cli):
         "Order,Material,Description,Due date,Qty,Unit / 10001,007,Rye loaf,2026-03-02,1000,PC / "
         "10002,007,Rye loaf,2026-03-08,10.5,PC / 10003,pão,Bun,2026-03-17,30,PC",
         "Lista / Rendelés;Cikk;Megnevezés;Határidő;Darab / 10001;007;rozs kenyér;02.03.2026;1000 / "
-        "10002;007;rozs kenyér;08.03.2026;10,4 / 10003;pão;a b;17.03.2026;30 / 10004;007;rozs kenyér;03.03.2026;0,1",
+        "10002;007;rozs kenyér;08.03.2026;10,4 / 10003;pão;a b;17.03.2026;30 / 10004;007;rozs "
+        "kenyér;03.03.2026;0,1",
         '"#: a, {b}",Stock,2026-03-02,2026-03-16 / 007,5,1010.5, / pão,6,,30',
     ],
 )
@@ -253,7 +306,13 @@ def test_a_draft_puts_the_part_first_and_converts_nothing():
     save("bom.csv", "Parent,Child,Qty / table,leg,4")
     save("items.csv", "Code,Lagerkosten,Holding (€) / table,1,2 / leg,3,4")
     draft = lotsmith.load("multilevel").draft_import("bom.csv", "items.csv")
-    for line in ("Parent: Parts 2  # guess", "Child: Parts 1", "Qty: quantity", "Code: Items", ": holding_cost"):
+    for line in (
+        "Parent: Parts 2  # guess",
+        "Child: Parts 1",
+        "Qty: quantity",
+        "Code: Items",
+        ": holding_cost",
+    ):
         assert line in draft
     assert "    # divide: {holding_cost" in draft
     with pytest.raises(UsageError, match="no such file"):

@@ -54,9 +54,21 @@ def labels(found):
     "periods",
     [
         *("51,52,1,2", "52,53,1", "KW50,KW52,KW01,KW03", "S 51,S 52,S 1", "第51周,第52周,第1周", "11,12,1,2"),
-        *("11.2026,12.2026,01.2027", "51.2026,52.2026,1.2027", "2026.9,2026.10,2026.11", "KW 52/2026,KW 1/2027"),
+        *(
+            "11.2026,12.2026,01.2027",
+            "51.2026,52.2026,1.2027",
+            "2026.9,2026.10,2026.11",
+            "KW 52/2026,KW 1/2027",
+        ),
         *("23.03,30.03,06.04", "28.12.,04.01.,11.01.", "3/23,3/30,4/6", "11.26,12.26,01.27", "Q3,Q4,Q1,Q2"),
-        *("0.5,1.5,2.5", "1.1,1.2,2.1,2.2", "Sa,So,Mo", "202651,202652,202701", "1,2,3", "spring,autumn,winter"),
+        *(
+            "0.5,1.5,2.5",
+            "1.1,1.2,2.1,2.2",
+            "Sa,So,Mo",
+            "202651,202652,202701",
+            "1,2,3",
+            "spring,autumn,winter",
+        ),
         ",".join(map(str, [*range(27, 53), *range(1, 27)])),
     ],
 )
@@ -99,9 +111,15 @@ def test_days_that_may_run_either_way_are_refused(read):
     ("periods", "uneven"),
     [
         *((each, True) for each in ("2026-03-02,2026-03-09,2026-04-06", "2026-03-02,2026-03-04,2026-03-10")),
-        *((each, True) for each in ("S1,S2,S5", "S1,S3", "Jan,Feb,Apr", "2026-W10,2026-W12", "01.2026,03.2026")),
+        *(
+            (each, True)
+            for each in ("S1,S2,S5", "S1,S3", "Jan,Feb,Apr", "2026-W10,2026-W12", "01.2026,03.2026")
+        ),
         *((each, False) for each in ("2026-01-01,2026-02-01,2026-03-01", "2026-W53,2027-W01", "10,20,30")),
-        *((each, False) for each in ("2026-03-05,2026-03-06,2026-03-09", "Dez,Jan", "Q4 2026,Q1 2027", "52,1")),
+        *(
+            (each, False)
+            for each in ("2026-03-05,2026-03-06,2026-03-09", "Dez,Jan", "Q4 2026,Q1 2027", "52,1")
+        ),
     ],
 )
 def test_uneven_periods_point_to_bucket(read, periods, uneven):
@@ -110,7 +128,7 @@ def test_uneven_periods_point_to_bucket(read, periods, uneven):
 
 @pytest.mark.parametrize("table", ["Item,Werk,KW1,KW2 / a,100,4,6", "Item,Jan,Feb,Stock,Склад / a,4,6,9,7"])
 def test_a_column_that_is_no_period_is_refused(read, table):
-    with pytest.raises(DataError, match="(do|does) not look like"):
+    with pytest.raises(DataError, match=r"(do|does) not look like"):
         read(demand=table)
 
 
@@ -128,19 +146,28 @@ def test_a_word_among_weeks_is_a_period_if_other_data_say_so(read):
         "Item,S1,S2 / a,40,60 / b,10,20 / Razem,50,80",
         "Item,S1,S2 / Pães,50,80 / a,40,60 / b,10,20",
         "Item,S1,S2 / a,40,60 / b,10,20 / Brot,50,80 / Alles,50,80",
-        "Sum of Qty,Column Labels / Row Labels,S1,S2,Yhteensä / a,40,60,100 / b,10,20,30 / Yhteensä,50,80,130",
+        "Sum of Qty,Column Labels / Row Labels,S1,S2,Yhteensä / a,40,60,100 / b,10,20,30 / "
+        "Yhteensä,50,80,130",
         "Item,Period,Demand / a,S1,40 / a,S2,60 / a,Ukupno,100 / b,S1,10 / b,S2,20 / b,Ukupno,30",
     ],
 )
 def test_totals_are_known_by_their_values(read, table):
     found = read(demand=table)
-    assert (found.sets["Items"], labels(found), found.values("demand")) == (["a", "b"], "S1,S2", [40, 60, 10, 20])
+    assert (found.sets["Items"], labels(found), found.values("demand")) == (
+        ["a", "b"],
+        "S1,S2",
+        [40, 60, 10, 20],
+    )
     assert "passed over" in found.notes and "passed over" in "".join(found.account.notes)
 
 
 @pytest.mark.parametrize("top", [False, True])
 def test_subtotals_of_groups(read, top):
-    groups = [(["x,5,1"], "solo,5,1"), (["a,4,6", "b,1,3"], "pan,5,9"), (["c,2,7", "d,9,1", "e,1,1"], "dulce,12,9")]
+    groups = [
+        (["x,5,1"], "solo,5,1"),
+        (["a,4,6", "b,1,3"], "pan,5,9"),
+        (["c,2,7", "d,9,1", "e,1,1"], "dulce,12,9"),
+    ]
     rows = [row for members, total in groups for row in ([total, *members] if top else [*members, total])]
     assert read(demand=" / ".join(["Item,S1,S2", *rows, "todo,22,19"])).sets["Items"] == list("xabcde")
 
@@ -184,7 +211,10 @@ def test_steps_in_opposite_orders_are_refused(read):
 )
 def test_the_corner_of_a_matrix(read, corner, swapped, doubted):
     found = read(CHANGES, change=f"{corner},weiß,rot / weiß,k.A.,60 / rot,10, – ")
-    assert (found.values("change"), bool(found.notes)) == ([0, 10, 60, 0] if swapped else [0, 60, 10, 0], doubted)
+    assert (found.values("change"), bool(found.notes)) == (
+        [0, 10, 60, 0] if swapped else [0, 60, 10, 0],
+        doubted,
+    )
 
 
 def test_a_word_off_the_diagonal_is_refused(read):
@@ -192,10 +222,15 @@ def test_a_word_off_the_diagonal_is_refused(read):
         read(CHANGES, change="From,a,b / a,0,n/a / b,1,0")
 
 
-@pytest.mark.parametrize("table", ["De/Para,a,b / a,,10 / b,60,", "From,To,Setup cost / a,b,10 / b,a,60 / a,a,x"])
+@pytest.mark.parametrize(
+    "table", ["De/Para,a,b / a,,10 / b,60,", "From,To,Setup cost / a,b,10 / b,a,60 / a,a,x"]
+)
 def test_one_matrix_serves_every_machine(read, table):
     rest = {"Machines": 3, "Periods": 1, "first_item": "a", "capacity": 9, "unit_time": 1, "holding_cost": 1}
-    assert read("flowshop", rest, setup_cost=table).values("setup_cost") == [0] * 3 + [10] * 3 + [60] * 3 + [0] * 3
+    assert (
+        read("flowshop", rest, setup_cost=table).values("setup_cost")
+        == [0] * 3 + [10] * 3 + [60] * 3 + [0] * 3
+    )
 
 
 @pytest.mark.parametrize(
@@ -228,10 +263,19 @@ def test_what_unnamed_columns_hold(read, table, more):
         ({"Periods": "Period / W1 / W2", "a": "Item,#Woche,Demand / a,W2,4"}, "stands in every period"),
         ({"demand": "Item,1 / 0042,5", "a": "Item,Unit time / 42,1"}, "`0042` and `42` are two members"),
         ({"demand": "Item,1 / Pão-1,5 / PAO 01,9"}, "`Pão-1` and `PAO 01` are two members"),
-        ({"demand": "Item,1 / a,5", "a": "Item,Setup time [Sek],Unit time (Std) / a,1,2"}, "`setup_time` is in `Sek`"),
-        ({"demand": "Item,1 / a,5", "a": "Item,Setup time (分),Unit time (時間) / a,1,2"}, "no unit is converted"),
+        (
+            {"demand": "Item,1 / a,5", "a": "Item,Setup time [Sek],Unit time (Std) / a,1,2"},
+            "`setup_time` is in `Sek`",
+        ),
+        (
+            {"demand": "Item,1 / a,5", "a": "Item,Setup time (分),Unit time (時間) / a,1,2"},
+            "no unit is converted",
+        ),
         ({"a": "Item,Period,Demand / a,1,4", "b": "Item,Period,Demand / b,1,5"}, "through `import`"),
-        ({"a": "Item,Period,Demand / a,1,4 / a,2,1 / b,1,1", "b": "Item,Period,Demand / a,2,5 / b,1,1"}, "--set"),
+        (
+            {"a": "Item,Period,Demand / a,1,4 / a,2,1 / b,1,1", "b": "Item,Period,Demand / a,2,5 / b,1,1"},
+            "--set",
+        ),
     ],
 )
 def test_doubts_are_notes(read, tables, note):
@@ -254,10 +298,16 @@ def test_help_for_a_bill_of_materials_leads_to_the_right_plan(read):
     rest = {"Items": ["mesa", "pé"], "Machines": 1, "Families": 1, "Members": [["mesa", 1]], "Periods": 1}
     rest |= {"EndItems": ["mesa"], "demand": {"mesa": 10}, "capacity": 99, "largest_lot": 99}
     rest |= {"holding_cost": 1, "backlog_cost": 99}
-    with pytest.raises(DataError, match=r"`Pai` and `Filho`(?s:.*)`Parts 1` and `Parts 2`.*a part, and an item"):
+    with pytest.raises(
+        DataError, match=r"`Pai` and `Filho`(?s:.*)`Parts 1` and `Parts 2`.*a part, and an item"
+    ):
         read("multilevel", rest, Parts="Pai,Filho,Quantity / mesa,pé,4")
     found = read("multilevel", rest, bom="Parts 2,Parts 1,Quantity / mesa,pé,4")
-    assert found.problem.solve(strategy="direct", workers=1).to_dict()["variables"]["make"][-1] == ["pé", 1, 40]
+    assert found.problem.solve(strategy="direct", workers=1).to_dict()["variables"]["make"][-1] == [
+        "pé",
+        1,
+        40,
+    ]
 
 
 def test_help_never_turns_a_column_of_labels_into_a_note(read):
@@ -288,7 +338,11 @@ def test_the_account_of_a_folder(tmp_path):
         (2, "gathered, by number", "W1, W2"),
     ]
     counts = {each.name: each[2:] for each in account.parameters}
-    assert (counts["demand"], counts["unit_time"], counts["capacity"]) == ((3, 1, 105), (0, 2, 2), (2, 0, 1000))
+    assert (counts["demand"], counts["unit_time"], counts["capacity"]) == (
+        (3, 1, 105),
+        (0, 2, 2),
+        (2, 0, 1000),
+    )
     assert [each.name for each in account.changes] == ["setup_cost", "demand"]
     assert len(account.notes) == 1 and "Léeme: passed over" in account.notes[0]
     assert "rest.yaml: passed over" in Read(model.build(COSTS, tmp_path)).notes
