@@ -34,7 +34,8 @@ NEARLY = 0.02  # The relative error of a relaxation that is nearly enough.
 LONGEST = 600.0  # Seconds: the most that shares are taken of.
 WARM = 0.15  # Annealing's first temperature after a special search.
 # The moves that one of `iterations` stands for.
-LIST_MOVES, PARALLEL_MOVES, CHILDREN = 5000, 100_000, 200
+LIST_MOVES, PARALLEL_MOVES, CHILDREN, DESCENTS = 5000, 100_000, 200, 20
+ROUND = 20_000.0  # Moves for each job in the first round of annealing on parallel machines.
 
 
 class Scheduler:
@@ -145,17 +146,20 @@ class Scheduler:
 
     def _parallel(self, search: Search, start: Solution) -> None:
         from . import warm_flexible as warm
+        from .local_search.flexible.one_machine import OneMachine, suits
         from .local_search.flexible.parallel import ParallelAnnealing
 
-        if self._ready(search, warm.parallel):
-            walk = ParallelAnnealing(self.decoder, start, self.goals, search.rng)
-            run = partial(
-                _cool, walk, Schedule(walk.round, longest_round=walk.longest_round), "parallel_annealing"
-            )
-            search.run(run, *_share(search, TRIAL / 2, PARALLEL_MOVES))
-            if walk.error <= NEARLY:
-                search.run(run, *_share(search, 1 - POLISH if walk.error > 1e-9 else 0.95, PARALLEL_MOVES))
-            self.keep(search, walk.best, "parallel_annealing")
+        alone = suits(self.shop)
+        if not self._ready(search, warm.one_machine if alone else warm.parallel):
+            return
+        walk = (OneMachine if alone else ParallelAnnealing)(self.decoder, start, self.goals, search.rng)
+        by, moves = ("iterated_local_search", DESCENTS) if alone else ("parallel_annealing", PARALLEL_MOVES)
+        rounds = Schedule(math.inf, batch=2) if alone else Schedule(ROUND * len(self.shop), growth=4.0)
+        search.run(partial(_cool, walk, rounds, by), *_share(search, TRIAL / 3, moves))
+        if walk.error <= NEARLY:
+            share = 1 - POLISH if walk.error > 1e-9 else 1.0
+            search.run(partial(_cool, walk, rounds, by), *_share(search, share, moves))
+        self.keep(search, walk.best, by)
 
     def _project(self, search: Search, start: Solution) -> None:
         from . import warm_flexible as warm

@@ -44,6 +44,13 @@ def parallel() -> None:
     list(walk.step(1, 0.0, 0.0))
 
 
+def one_machine() -> None:
+    from .local_search.flexible.one_machine import OneMachine
+
+    decoder, start = decoding()
+    list(OneMachine(decoder, start, read_goals(decoder.shop), np.random.default_rng(0)).step(0, 0.0, 0.0))
+
+
 def genetic() -> None:
     from .local_search.flexible.genetic import Genetic
 

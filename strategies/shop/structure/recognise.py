@@ -143,7 +143,7 @@ def _without_deadlines(shop: Shop) -> Shop:
     ]
     if not limited:
         return shop
-    safe = float((upper + timing.tails)[limited].min())  # A schedule this short meets every bound.
+    safe = float((upper[limited] + timing.tails[limited]).min())  # A schedule this short meets every bound.
     if shop.plan(first_order(shop))[goal] <= safe:
         return shop
     if timing.rounded or _longest_allowed(shop)[goal] > safe + 1e-9:

@@ -21,20 +21,18 @@ from ...builders.decoder import Decoder
 from ...builders.timeline import between_breaks
 from ...chance import chance, draw, few, new_seed
 from ...structure.bundle import Bundle
-from ...structure.flexible import FlexibleShop, Solution
+from ...structure.flexible import Solution
 from ...structure.goals import Goals
+from ...structure.jobs import read_jobs
 from ...structure.records import Record, Records, Tables, layout, records
 
-# A mode costs `cost + slope * start + weight * max(0, start - due)`. Absence is on a last, idle line.
-JOB = layout("duration earliest latest cost slope weight due", "operation line slot")
 # Sums over a line up to a place: the time, the cost, and the cost's rise with a delay.
 PLACE = layout("end paid rate", "mode")
 LINE = layout("load paid", "count base side depot")
 # `weight` is the makespan's. Where nothing else costs, loads beyond `target`, just short of the best, count.
-STATE = layout("weight target step fine scale best", "loads_only timed idles")
-LOAD_HOT, LOAD_COLD = 0.12, 0.02  # In units of a job's mean time, where only loads count.
-HOT, COLD = 0.25, 0.004  # Otherwise in units of the lower quartile of the rises in cost.
-ROUND, LONGEST_ROUND = 20_000.0, 5000.0  # Moves: for each job at first, and for each pair of jobs at most.
+STATE = layout("weight target step fine scale best thrift", "loads_only timed idles")
+LOAD_HOT, LOAD_COLD = 0.4, 0.07  # In units of a job's mean time, where only loads count.
+HOT, COLD = 0.2, 0.01  # Otherwise in units of the lower quartile of the rises in cost.
 THRIFT = 0.5  # What a unit of any load counts for, beside one beyond the target.
 
 
@@ -59,8 +57,8 @@ class ParallelAnnealing:
         shop, t = decoder.shop, decoder.tables
         self.decoder, self.best, self.relaxed = decoder, start, start
         self.error = np.inf  # By how much of itself the latest schedule's cost was misjudged.
-        self.round, self.longest_round = ROUND * len(shop), LONGEST_ROUND * len(shop) ** 2
-        jobs, makespan = _jobs(shop, goals), goals.makespan
+        self._read = read_jobs(shop, goals)
+        jobs, weight = self._read.jobs, self._read.weight
         count, size = len(t.machines) + 1, len(shop)
         lines = records(LINE, count, base=len(t.gaps) - 1)
         for field in ("base", "side", "depot"):
@@ -68,15 +66,8 @@ class ParallelAnnealing:
         mode_on = np.full((size, count), -1)
         mode_on[jobs["operation"][::-1], jobs["line"][::-1]] = np.arange(len(jobs))[::-1]
         timed = bool(jobs["weight"].any() or jobs["slope"].any())
-        weight = makespan.weight if makespan and len(makespan.exits) > 1 else 0.0
-        floors = [
-            goal.weight * goal.floor for goal in goals.goals if len(goal.exits) == 1 and goal.floor > -np.inf
-        ]
-        beyond = (makespan.offsets(shop) - jobs["duration"]).max() if makespan and weight else 0.0
-        self._rest, self._constant = goals.rest, goals.rest + sum(floors) + weight * beyond
-        self._rest += sum(floors)
         state = records(
-            STATE, 1, weight=weight, step=shop.grain or shop.unit / 1e4, timed=timed,
+            STATE, 1, weight=weight, step=shop.grain or shop.unit / 1e4, timed=timed, thrift=THRIFT,
             loads_only=bool(weight) and not (timed or jobs["cost"].any() or len(shop.costs.prices)),
             idles=bool(len(t.breaks) or jobs["earliest"].any()),
             fine=20 * max(weight, (jobs["weight"] + jobs["slope"]).max(), np.ptp(jobs["cost"]) / shop.unit,
@@ -103,33 +94,9 @@ class ParallelAnnealing:
         if wander(self.decoder.tables, s, moves, geometric({0: hot, 1: cold}, progress)):
             found = self.decoder.of(self.decoder.shop.listed(s.found[1]), s.found[0].astype(np.int64))
             self.relaxed, self.best = found, min(self.best, found, key=lambda solution: solution.rank)
-            seen = s.state["best"][0] + self._constant
-            self.error = (
-                np.inf if found.violation else (found.cost - seen) / (abs(found.cost - self._rest) or 1.0)
-            )
+            self.error = self._read.error(found, s.state["best"][0])
             if found.violation == 0 and found.cost < record:
                 yield self.decoder.shop.plan(found)
-
-
-def _jobs(shop: FlexibleShop, goals: Goals) -> Records:
-    modes, first = shop.tables.modes, shop.modes.offsets
-    jobs = records(
-        JOB, len(modes), line=np.where(modes["machine"] < 0, len(shop.tables.machines), modes["machine"])
-    )
-    for field in ("earliest", "latest", "cost", "operation", "slot"):
-        jobs[field] = modes[field]
-    jobs["duration"] = modes["duration"] * (modes["machine"] >= 0)
-    for goal in sorted(goals.goals, key=lambda goal: goal.weight):
-        if len(goal.exits) == 1:
-            ((op, offsets),) = goal.exits.items()
-            own, counts = jobs[first[op] : first[op + 1]], np.isfinite(offsets)
-            if np.isfinite(goal.floor):
-                own["weight"] += goal.weight * counts
-                own["due"][counts] = goal.floor - offsets[counts]
-            else:
-                own["slope"] += goal.weight * counts
-                own["cost"][counts] += goal.weight * offsets[counts]
-    return jobs
 
 
 @inlined
@@ -190,12 +157,12 @@ def strain(s: Lines, one: int, load: float, two: int, other: float) -> float:
             - max(old, state.target)
             - max(before, state.target)
         )
-        return float(state.weight * share * (over + THRIFT * (load + other - old - before)))
+        return float(state.weight * share * (over + state.thrift * (load + other - old - before)))
     rest = 0.0
     for k in range(len(s.lines)):
         rest = rest if k in (one, two) else max(rest, s.lines[k].load)
     work = share * (load + other - old - before) / len(s.lines)
-    return float(state.weight * (max(rest, load, other) - max(rest, old, before) + THRIFT * work))
+    return float(state.weight * (max(rest, load, other) - max(rest, old, before) + state.thrift * work))
 
 
 @inlined
