@@ -93,6 +93,13 @@ class Tuning:
     descent_seconds: float = 0.07  # For each subproblem. Many small ones descend faster than few large ones.
     descent_stalls: int = 10  # End the descent from a perturbed plan.
 
+    # Models with sequences, on the first worker. The others anneal all the time.
+    provable_entries: int = 12_000  # Non-zeros. Up to here, branch and bound is likely to end with a proof.
+    bound_share: float = 0.1  # Of the time left, for the relaxation of a larger model,
+    early_share: float = 0.3  # for a first round of annealing,
+    late_share: float = 0.93  # and for the second. Sub-MIPs follow each round,
+    polish_stalls: int = 3  # until so many in a row bring nothing.
+
     # How branch and bound on the full model shares its core with ALNS.
     trial_share: float = 0.1  # Of the time, in which the solver is left alone,
     trial_seconds: float = 0.5  # and at least this long.
