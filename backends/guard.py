@@ -6,7 +6,6 @@ brief or the program's numbers span too much. "Infeasible" is also confirmed wit
 
 from __future__ import annotations
 
-import time
 from dataclasses import replace
 from typing import Any
 
@@ -15,6 +14,7 @@ import numpy as np
 from ..dsl.compiled.narrow import narrowed
 from ..dsl.compiled.program import Program
 from ..dsl.compiled.units import units_of
+from . import clock
 from .base import Backend, Outcome, Relaxation, Settings
 from .scaling import ScaledRelaxation, ScaledWatcher, Scaling
 
@@ -37,18 +37,18 @@ class Guarded:
         return getattr(self.unguarded, name)
 
     def solve(self, program: Program, settings: Settings) -> Outcome:
-        deadline = time.monotonic() + settings.seconds
+        deadline = clock.now() + settings.seconds
         scaling = self._scaling(program, settings)
         if scaling.is_wide and program.integer.any() and program.no_overlaps is None:
             narrow = narrowed(program, np.inf if settings.start is None else program.value(settings.start))
             if (narrow.lower <= narrow.upper).all():
                 scaling = self._scaling(narrow, settings)
         trusted = not (scaling.is_wide or (settings.brief and _is_discrete(program)))
-        began = time.monotonic()
+        began = clock.now()
         outcome = self._solve(scaling, settings, deadline, trusted)
         if outcome.stop == "infeasible" and not settings.brief and self.continuous:
             # Presolve is known to misjudge heavily fixed models, so a plan found without it overrules it.
-            careful, now = replace(settings, presolve=False), time.monotonic()
+            careful, now = replace(settings, presolve=False), clock.now()
             until = min(deadline, now + CONFIRM_SECONDS + now - began)
             second = self._solve(scaling, replace(careful, watcher=None), until, trusted)
             if second.x is not None:
@@ -68,7 +68,7 @@ class Guarded:
     def _solve(self, scaling: Scaling, settings: Settings, deadline: float, trusted: bool) -> Outcome:
         settings = replace(
             settings,
-            seconds=max(deadline - time.monotonic(), 0.0),
+            seconds=max(deadline - clock.now(), 0.0),
             start=None if settings.start is None else scaling.values(settings.start),
             watcher=None if settings.watcher is None else ScaledWatcher(settings.watcher, scaling, trusted),
         )

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -13,6 +12,7 @@ import numpy as np
 from ..dsl.compiled.arrays import Floats, Ints
 from ..dsl.compiled.program import Program
 from ..dsl.errors import UsageError
+from . import clock
 from .base import Outcome, Settings, Stop
 from .highs_watch import watch
 
@@ -47,9 +47,9 @@ class Highs:
     continuous: bool = True
 
     def solve(self, program: Program, settings: Settings) -> Outcome:
-        began = time.monotonic()
+        began = clock.now()
         outcome = _solve(program, settings)
-        spent = time.monotonic() - began
+        spent = clock.now() - began
         again = replace(settings, seconds=settings.seconds - spent, watcher=None)
         return _settled(program, again) if outcome.stop == "unbounded" else outcome
 
@@ -63,6 +63,7 @@ class WarmRelaxation:
     def __init__(self, program: Program, settings: Settings) -> None:
         self._program = replace(program, integer=np.zeros(program.columns, dtype=bool))
         self._highs = _prepared(self._program, replace(settings, threads=1))
+        self._prices = clock.Prices.of(program)
 
     def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
         _check(self._highs.changeColsBounds(len(columns), columns, lower, upper), "the new bounds")
@@ -75,7 +76,7 @@ class WarmRelaxation:
     def solve(self, seconds: float = math.inf) -> Outcome:
         if not self._program.columns:
             return _without_columns(self._program)
-        deadline = time.monotonic() + seconds
+        deadline = clock.now() + seconds
         outcome = self._run(deadline)
         if outcome.stop == "failure":  # A basis gone bad after many changes.
             self._highs.clearSolver()
@@ -84,9 +85,10 @@ class WarmRelaxation:
 
     def _run(self, deadline: float) -> Outcome:
         # The limit is on the object's whole running time.
-        seconds = max(deadline - time.monotonic(), 0.0)
-        self._highs.setOptionValue("time_limit", self._highs.getRunTime() + seconds)
+        seconds = max(deadline - clock.now(), 0.0)
+        _set_options(self._highs, _limit(seconds, self._prices, False, self._highs.getRunTime()))
         _run(self._highs, 1)
+        _charge_linear(self._highs, self._prices, 3 * self._prices.step)
         return _outcome(self._highs, mixed=False)
 
 
@@ -128,8 +130,23 @@ def _prepared(program: Program, settings: Settings) -> Any:
         options |= _BRIEF
     if not settings.presolve:
         options["presolve"] = "off"
-    _set_options(highs, {**options, "time_limit": max(float(settings.seconds), 0.0), **settings.options})
+    limit = _limit(max(float(settings.seconds), 0.0), clock.Prices.of(program), bool(program.integer.any()))
+    _set_options(highs, {**options, **limit, **settings.options})
     return highs
+
+
+def _limit(seconds: float, prices: clock.Prices, mixed: bool, used: float = 0.0) -> dict[str, object]:
+    """Where work is counted, a mixed-integer solve is stopped by its callback."""
+    if not clock.counts_work():
+        return {"time_limit": used + seconds}
+    return {} if mixed else {"simplex_iteration_limit": int(min(seconds / prices.iteration, 2**31 - 1))}
+
+
+def _charge_linear(highs: Any, prices: clock.Prices, setting_up: float) -> None:
+    if clock.counts_work():
+        info = highs.getInfo()
+        iterations = max(info.simplex_iteration_count, 0) + 100 * max(info.ipm_iteration_count, 0)
+        clock.charge(setting_up + prices.iteration * iterations)
 
 
 def _set_options(highs: Any, options: Mapping[str, object]) -> None:
@@ -158,8 +175,11 @@ def _solve(program: Program, settings: Settings) -> Outcome:
     mixed = bool(program.integer.any())
     if mixed and settings.start is not None:  # After every bound is set: a later change would lose it.
         highs.setSolution(program.columns, np.arange(program.columns, dtype=np.int32), settings.start)
-    with watch(highs, settings, mixed):
+    prices = clock.Prices.of(program)
+    with watch(highs, settings, mixed, prices if clock.counts_work() else None):
         _run(highs, highs.getOptionValue("threads")[1])
+    if not mixed:
+        _charge_linear(highs, prices, prices.solve / 2)
     return _outcome(highs, mixed)
 
 

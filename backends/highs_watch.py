@@ -3,26 +3,26 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
+from . import clock
 from .base import Settings
 
 
 @contextmanager
-def watch(highs: Any, settings: Settings, mixed: bool) -> Iterator[None]:
-    """Follow the solve that runs inside the block."""
-    if not mixed or (settings.watcher is None and settings.enough >= settings.seconds):
+def watch(highs: Any, settings: Settings, mixed: bool, prices: clock.Prices | None = None) -> Iterator[None]:
+    """Follow the solve that runs inside the block. With `prices`, count its work, and keep its limit."""
+    if not mixed or (prices is None and settings.watcher is None and settings.enough >= settings.seconds):
         yield
         return
     from highspy import cb
 
     kinds = cb.HighsCallbackType
-    follower = _Follower(settings)
+    follower = _Follower(settings, prices)
     handlers: dict[int, Callable[[Any, Any], None]] = {int(kinds.kCallbackMipInterrupt): follower.poll}
     if settings.watcher is not None:
         handlers[int(kinds.kCallbackMipImprovingSolution)] = follower.found
@@ -43,18 +43,30 @@ def watch(highs: Any, settings: Settings, mixed: bool) -> Iterator[None]:
     for kind in handlers:
         highs.startCallback(kinds(kind))
     yield
+    if prices is not None:
+        info = highs.getInfo()
+        follower.charge(prices, info.simplex_iteration_count, info.mip_node_count)
     if raised:
         raise raised[0]
 
 
 class _Follower:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, prices: clock.Prices | None) -> None:
         self.watcher = settings.watcher
-        self.enough = time.monotonic() + settings.enough
+        self.enough = clock.now() + settings.enough
         self.bound = -math.inf
+        self.prices, self.deadline, self.charged = prices, clock.now() + settings.seconds, 0.0
+
+    def charge(self, prices: clock.Prices, iterations: int, nodes: int) -> None:
+        work = max(prices.solve + prices.iteration * iterations + prices.node * nodes, self.charged)
+        clock.charge(work - self.charged + prices.step)
+        self.charged = work
 
     def poll(self, given: Any, reply: Any) -> None:
-        stop = math.isfinite(given.mip_primal_bound) and time.monotonic() >= self.enough
+        if self.prices is not None:
+            self.charge(self.prices, given.mip_total_lp_iterations, given.mip_node_count)
+        stop = math.isfinite(given.mip_primal_bound) and clock.now() >= self.enough
+        stop = stop or (self.prices is not None and clock.now() >= self.deadline)
         if self.watcher is not None:
             if self.bound < given.mip_dual_bound < math.inf:
                 self.bound = given.mip_dual_bound

@@ -16,6 +16,8 @@ from typing import Any, Protocol, TypeVar, cast
 import numba
 from numba.core import event
 
+from ...backends import clock
+from ...dsl.errors import UsageError
 from .cache import attach, cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -74,6 +76,9 @@ def is_ready(search: Waiter, warm_up: Callable[[], object]) -> bool:
     Call no kernel before this is true, or the call waits for the compiler. Loading from the cache takes
     some tenths of a second too, so ask again between pieces of other work.
     """
+    if clock.counts_work():
+        remedy = "use `--strategy auto`, `direct`, `relax_and_fix`, `fix_and_optimize` or `rolling_horizon`"
+        raise UsageError("this strategy's compiled search cannot be made repeatable", help=remedy)
     compiler = _compiler(warm_up)
     if compiler.is_alive():
         if compiler.compiling.is_set():

@@ -49,6 +49,7 @@ class Finished:
     number: int
     result: bytes | None = None
     error: Error | None = None
+    out_of_work: bool = False  # Whether a repeatable run reached its limit.
 
 
 @dataclass(frozen=True)
@@ -95,5 +96,17 @@ class Tallies:
 
 
 Message: TypeAlias = (
-    Ready | Begin | Lead | Job | Finished | Plan | Bound | Unavoidable | Unbounded | Note | Post | Stop | Tallies
+    Ready
+    | Begin
+    | Lead
+    | Job
+    | Finished
+    | Plan
+    | Bound
+    | Unavoidable
+    | Unbounded
+    | Note
+    | Post
+    | Stop
+    | Tallies
 )

@@ -5,12 +5,12 @@ from __future__ import annotations
 import copy
 import math
 import pickle
-import time
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
 import numpy as np
 
+from ...backends import clock
 from ...backends.base import Backend, Outcome, Relaxation, Settings, Watcher
 from ...backends.guard import offset_of
 from ...dsl.compiled.arrays import Floats
@@ -56,6 +56,8 @@ class Search:
         self.backend: Backend = session.backend
         self.prover = Prover(session)
         self.solver_named = brief.solver_named
+        self.repeatable = brief.repeatable
+        self._step = clock.Prices.of(brief.problem.program).step
         self.gap = brief.gap
         self.seed = brief.seed
         self.rng = np.random.default_rng([brief.seed, *stream])
@@ -87,7 +89,7 @@ class Search:
     ) -> Search:
         """A search in this process, for tests and tuning. Nothing enforces its deadline."""
         brief = Brief(problem, backend, Registry.of(plugins, shipped), None, seconds, gap, seed, {})
-        return Search(Session(brief, time.monotonic()))
+        return Search(Session(brief, clock.now()))
 
     @property
     def best(self) -> Plan | None:
@@ -134,14 +136,15 @@ class Search:
         return self._memory
 
     def remaining(self) -> float:
-        return max(0.0, self._deadline - time.monotonic())
+        return max(0.0, self._deadline - clock.now())
 
     def done(self) -> bool:
         """Whether the time is gone, the best plan is proved optimal, or the search was stopped."""
         session = self._session
+        clock.charge(self._step)  # So that a loop which calls no solver ends too.
         return (
             session.best_known.settled
-            or time.monotonic() >= self._deadline
+            or clock.now() >= self._deadline
             or not session.stopped.isdisjoint(self._scopes)
         )
 
@@ -297,7 +300,7 @@ class Search:
         branch, memory = self._branches[-1], self._memory
         assert memory is not None, "only the search of an agent takes turns"
         branch.plan, branch.draw = None, draw
-        self._deadline = time.monotonic() + seconds
+        self._deadline = clock.now() + seconds
         with self._session.timing(self.name) as tally:
             tally.batches += 1
             added, plans = memory.added, tally.plans
@@ -323,7 +326,7 @@ class Search:
         child = copy.copy(self)
         child._scopes = (*self._scopes, self._session.new_scope())
         if seconds is not None:
-            child._deadline = min(self._deadline, time.monotonic() + seconds)
+            child._deadline = min(self._deadline, clock.now() + seconds)
         return child
 
     def perform(self, stage: Stage, seconds: float | None = None, iterations: int | None = None) -> None:

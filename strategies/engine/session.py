@@ -40,6 +40,7 @@ class Brief:
     threads: int = 1
     start: Floats | None = None  # The user's, if it is not a plan as it stands. NaN where unknown.
     solver_named: bool = True  # False if the solver is only the default, for which another may stand in.
+    repeatable: bool = False  # Whether `seconds` are of work, on `backends.clock`.
 
 
 @dataclass(slots=True)

@@ -13,14 +13,14 @@ from .left_shift import left_shifted
 PASSES = 4  # An item's setup may in turn have needed its family's.
 
 
-def cleaned(problem: Problem, x: Floats) -> Floats:
+def cleaned(problem: Problem, x: Floats, seconds: float) -> Floats:
     """A plan that is verified, and costs no more."""
     program = problem.program
     lean = _without_idle_setups(program, x)
     if lean is not x:
         lean = problem.completed(lean)
         x = lean if is_feasible(problem, lean) and program.value(lean) < program.value(x) else x
-    return left_shifted(problem, x) if problem.tasks else x
+    return left_shifted(problem, x, seconds) if problem.tasks else x
 
 
 def _without_idle_setups(program: Program, x: Floats) -> Floats:

@@ -17,14 +17,12 @@ from ...dsl.compiled.program import NoOverlaps, Program
 from ...dsl.compiled.schedule_order import in_order_of
 from ..engine.repair import verified
 
-SECONDS = 0.5  # This comes after the deadline.
 
-
-def left_shifted(problem: Problem, x: Floats) -> Floats:
+def left_shifted(problem: Problem, x: Floats, seconds: float) -> Floats:
     """Local shifts, which keep every order, and global ones, into idle time before other tasks."""
     import highspy  # noqa: F401  Before the clock starts.
 
-    program, until = problem.program, time.monotonic() + SECONDS
+    program, until = problem.program, time.monotonic() + seconds
     starts = np.zeros(program.columns)
     for tasks in problem.tasks.values():
         starts[tasks.block.span] = 1.0

@@ -16,6 +16,8 @@ from ..engine.session import Brief
 from .cleaning import cleaned
 from .doubts import doubts
 
+CLEANING_SECONDS = 0.5  # They come after the deadline.
+
 
 @dataclass(frozen=True)
 class Progress:
@@ -110,7 +112,8 @@ class Record:
     def _clean(self) -> None:
         best = self.best_known.best
         if best is not None and not self.best_known.unbounded:
-            plan = Plan.of(self.brief.problem.program, cleaned(self.brief.problem, best.x), best.by)
+            seconds = math.inf if self.brief.repeatable else CLEANING_SECONDS
+            plan = Plan.of(self.brief.problem.program, cleaned(self.brief.problem, best.x, seconds), best.by)
             if not self.add_plan(plan):
                 self.best_known.best = replace(best, x=plan.x)
 

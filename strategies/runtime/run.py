@@ -10,6 +10,7 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -25,6 +26,7 @@ from ..engine.plan import Plan
 from ..engine.registry import Registry, Strategy, parsed
 from ..engine.repair import verified
 from ..engine.session import Brief
+from .in_order import run_in_order
 from .pool import Pool
 from .processes import Processes, usable_cores
 from .record import Progress, Record
@@ -52,21 +54,52 @@ def run(
     progress: Callable[[Progress], object] | None = None,
     began: float | None = None,
     solver_named: bool = True,
+    repeatable: bool = False,
 ) -> Answer:
     """Ctrl-C and SIGTERM end the run with its best plan, and `stopped_by == "interrupt"`.
 
     With no strategy, the model's `default` runs, or else `auto`. `start` is NaN where unknown. `named` holds
-    the shipped families' strategies. The `seconds` count from `began`, a reading of `time.monotonic`.
+    the shipped families' strategies. The `seconds` count from `began`, a reading of `time.monotonic`;
+    in a `repeatable` run they are of work.
     """
     began = time.monotonic() if began is None else began
     check_limits(seconds, gap, seed, None if hasattr(workers, "spawn") else workers)
+    if repeatable and (backend.name != "highs" or cluster is not None):
+        what = "a cluster" if cluster is not None else f"the solver `{backend.name}`"
+        raise UsageError(
+            f"a run on {what} cannot be made repeatable", help="use `--solver highs`, on one machine"
+        )
+    if problem.earlier:
+        share = seconds / (len(problem.earlier) + 1)
+        plugins = list(plugins) if isinstance(plugins, Iterator) else plugins
+
+        def for_one_objective(own: Problem, seconds: float, **rest: Any) -> Answer:
+            return run(
+                own,
+                backend,
+                strategy,
+                seconds=share if repeatable else seconds,
+                gap=gap,
+                workers=workers,
+                seed=seed,
+                options=options,
+                plugins=plugins,
+                named=named,
+                cluster=cluster,
+                began=began,
+                solver_named=solver_named,
+                repeatable=repeatable,
+                **rest,
+            )
+
+        return run_in_order(for_one_objective, problem, seconds, start, began, progress)
     if strategy is None:
         strategy = "default" if "default" in problem.strategies else "auto"
     strategy = strategy if callable(strategy) else parsed(strategy)
     registry = Registry.of(plugins, named)
     if check := getattr(backend, "check", None):
         check(problem)
-    with _pool(workers, cluster) as pool:
+    with _pool(1 if repeatable and not hasattr(workers, "spawn") else workers, cluster) as pool:
         brief = Brief(
             problem,
             backend,
@@ -79,10 +112,13 @@ def run(
             pool.size,
             pool.threads,
             solver_named=solver_named,
+            repeatable=repeatable,
         )
         record = Record(brief, began, progress)
         if start is not None and not _take_start(record, start):
             brief = replace(brief, start=start)
+        if repeatable and isinstance(workers, int) and workers > 1:
+            record.note("a repeatable run uses one worker")
         _report_false_rows(record)
         supervisor = Supervisor(record, pool, _packed(brief))
         with _signals(supervisor.interrupt):

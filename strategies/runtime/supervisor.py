@@ -31,6 +31,7 @@ GRACE_SECONDS = 1.0  # For workers to hand in what they hold, after the deadline
 PROOF_GRACE_SECONDS = 0.15  # Nothing is left to find: this is only for their tallies.
 TICK_SECONDS = 0.2
 RESTARTS = 2
+PATIENCE = 20  # Seconds of wall time that a second of work may take.
 BACKLOG = 1000  # Posts kept for a worker that is still starting.
 
 
@@ -56,7 +57,7 @@ class Supervisor:
         self._inbox: queue.SimpleQueue[tuple[Handle, bytes | str] | None] = queue.SimpleQueue()
         self.led = False  # Whether the strategy was ever begun.
         self._attempts = 0
-        self._finished = False
+        self._finished = self._out_of_work = False
         self._interrupts = 0
 
     def interrupt(self) -> None:
@@ -65,9 +66,11 @@ class Supervisor:
         self._inbox.put(None)
 
     def run(self) -> StoppedBy:
-        record, limit = self._record, self._record.brief.seconds
+        record, repeatable = self._record, self._record.brief.repeatable
+        # A repeatable run ends when its worker says so: what arrives after a proof would depend on timing.
+        limit = PATIENCE * (record.brief.seconds + 3) if repeatable else record.brief.seconds
         try:
-            while not (self._finished or self._interrupts or record.best_known.settled):
+            while not (self._finished or self._interrupts or (record.best_known.settled and not repeatable)):
                 if record.elapsed() >= limit:
                     break
                 if not any(worker.work for worker in self._workers.values()):
@@ -85,7 +88,9 @@ class Supervisor:
         if interrupted:
             return "interrupt"
         # Strategies plan their last step to end a little before the deadline.
-        if ended >= limit * 0.98 - 0.02:
+        if repeatable and ended >= limit:
+            record.note(f"the run was ended after {limit:g} s of wall time, so it may not repeat")
+        if ended >= limit * 0.98 - 0.02 or self._out_of_work:
             return "time_limit"
         return "failure" if record.failed else "finished"
 
@@ -144,7 +149,7 @@ class Supervisor:
                 for number in range(1, self._pool.size):
                     self._assign(number, message)
             case Finished(scope, _, _, error):
-                worker.work = None
+                worker.work, self._out_of_work = None, message.out_of_work
                 if scope and 0 in self._workers:
                     self._tell(self._workers[0], frame)
                     return

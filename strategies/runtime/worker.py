@@ -12,6 +12,7 @@ import threading
 import time
 from typing import IO, NoReturn
 
+from ...backends import clock
 from ...dsl.errors import Error, UsageError
 from ..engine.hints import follow
 from ..engine.messages import Begin, Finished, Job, Lead, Message, Ready
@@ -98,6 +99,9 @@ def leave() -> NoReturn:
 
 def _perform(session: Session, work: Lead | Job) -> None:
     result = error = None
+    clock.count_work(session.brief.repeatable)
+    if session.brief.repeatable:
+        session.origin = clock.now()
     try:
         _ = session.brief.registry.loaded  # A job may refer to a plug-in's module.
         if isinstance(work, Job):
@@ -109,7 +113,9 @@ def _perform(session: Session, work: Lead | Job) -> None:
     except BaseException as failure:
         session.note(f"the strategy failed: {describe(failure)}", failure=True)
     session.report()
-    session.send(Finished(work.scope if isinstance(work, Job) else "", session.number, result, error))
+    out_of_work = clock.counts_work() and clock.now() >= 0.98 * session.brief.seconds
+    scope = work.scope if isinstance(work, Job) else ""
+    session.send(Finished(scope, session.number, result, error, out_of_work))
 
 
 def _lead(session: Session, attempt: int) -> None:
@@ -120,7 +126,7 @@ def _lead(session: Session, attempt: int) -> None:
         search.note("the start's decisions give no plan for this data, so the search began afresh")
     search.perform(stage)
     if search.bound is not None:  # With time to spare, no weaker bound is reported than the relaxation's.
-        search.prove_relaxation(max(time.monotonic() - session.origin, RELAXATION_SECONDS))
+        search.prove_relaxation(max(clock.now() - session.origin, RELAXATION_SECONDS))
 
 
 def _portable(error: Error) -> Error:
