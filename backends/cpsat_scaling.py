@@ -130,7 +130,8 @@ def _lags(program: Program, row: Ints, counted: Bools) -> tuple[Floats, bool]:
     columns, values = program.matrix.indices, program.matrix.data
     unit, timed = np.zeros(program.rows), counted & ~program.integer[columns]
     np.maximum.at(unit, row[timed], np.abs(values[timed]))
-    shared = (np.bincount(columns[counted], minlength=program.columns) > 1) | ruled(program)
+    tying = timed & (np.bincount(row[timed], minlength=program.rows) > 1)[row]  # The other rows are bounds.
+    shared = (np.bincount(columns[tying], minlength=program.columns) > 1) | ruled(program)
     core = timed & shared[columns]
     count = np.bincount(row[core], minlength=program.rows)
     wrong = (timed & (np.abs(values) < unit[row] * (1 - 1e-14))) | (core & (count[row] > 2))

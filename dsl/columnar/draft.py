@@ -127,6 +127,9 @@ class Draft:
             _joined([piece.upper for piece in pieces], float),
         )
 
+    def integrality(self) -> Values:
+        return _joined([part[2] for part in self._bounds], bool)
+
     def column_name(self, column: int) -> str:
         return block_at(self.column_blocks, column).title(column)
 

@@ -24,7 +24,8 @@ if TYPE_CHECKING:
 
 def piecewise(lowering: Lowering, node: Apply, frame: Frame, owner: Declaration) -> Linear:
     draft, value = lowering.draft, lowering.of_columns(node.arguments[0], frame, owner)
-    draft.refuse_concave(Rows(value.matrix(frame.size), ZERO, ZERO))
+    terms = value.matrix(frame.size)
+    draft.refuse_concave(Rows(terms, ZERO, ZERO))
     rows, xs, ys = _points(lowering, node, frame)
     low, high = _segments(rows, xs)
     owners, left, widths = rows[low], xs[low], xs[high] - xs[low]
@@ -35,7 +36,9 @@ def piecewise(lowering: Lowering, node: Apply, frame: Frame, owner: Declaration)
     axes = (*outer.axes, Axis("segment", range(1, int(numbers.max()) + 2)))
     index = Index(axes, (*(outer.codes(axis)[owners] for axis in range(len(outer.axes))), numbers))
     chosen = draft.add_helpers(owner, "segment", index, ZERO, ONE, True)
-    along = draft.add_helpers(owner, "along", index, ZERO, widths)
+    figures = np.concatenate([terms.data, value.constant.ravel(), xs])
+    whole = bool(draft.integrality()[terms.indices].all() and (figures == np.rint(figures)).all())
+    along = draft.add_helpers(owner, "along", index, ZERO, widths, whole)
 
     def of_segments(at_start: Floats, by_unit: Floats) -> Linear:
         return Linear(ZERO, [Terms(owners, chosen.numbers, at_start), Terms(owners, along.numbers, by_unit)])

@@ -46,7 +46,8 @@ def derive(problem: Problem, implied: Sequence[Implied]) -> Problem:
     """Sizes the switches of the `implied` rows, which so far have the limits that hold when switched on.
 
     The bounds that this uses hold at every feasible point, so no plan is lost; failing those, at some optimal
-    one. A row with its switches on stays as written, so no plan is gained. Arrays of the program, which nobody else has yet, are overwritten.
+    one. A row with its switches on stays as written, so no plan is gained. Arrays of the program, which
+    nobody else has yet, are overwritten.
     """
     program = unswitched = problem.program
     bands = bands_of(program.matrix)

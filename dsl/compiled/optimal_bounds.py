@@ -17,7 +17,7 @@ from .time_windows import latest_times, linked
 def optimal_bounds(
     problem: Problem, on: Program, off: Program, least: Floats, wanted: Bools
 ) -> tuple[Floats, tuple[str, ...]]:
-    """`least` with more of the `wanted` bounds, and what was assumed. Implied rows are all `on`, or all `off`."""
+    """`least` with more of the `wanted` bounds, and what was assumed. Implied rows are `on`, or `off`."""
     costs, notes = [on.cost, *(goal.cost for goal in problem.earlier)], []
     for argument in (_horizon, _remaining_demand):
         if (missing := wanted & np.isinf(least)).any():

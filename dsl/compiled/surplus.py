@@ -7,6 +7,7 @@ stock beside a backlog, where those are twins: columns with opposite entries in 
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -36,8 +37,9 @@ def useful_amounts(program: Program, costs: Sequence[Floats], lower: Floats, upp
     balances = _balances(program, np.array(costs), free, lower, upper)
     upper = _without_twins(balances, lower, upper)
     cheap = free & (np.array(costs) >= 0).all(axis=0)
-    for allowed in [cheap] if (cheap == free).all() else [cheap, free]:
-        upper = np.minimum(upper, _uncut(program, balances, np.array(costs), allowed, lower, upper))
+    tiers = [cheap] if (cheap == free).all() else [cheap, free]
+    for allowed, whole in itertools.product(tiers, (False, True)):
+        upper = np.minimum(upper, _uncut(program, balances, np.array(costs), allowed, whole, (lower, upper)))
     return upper
 
 
@@ -97,17 +99,25 @@ def _without_twins(balances: _Balances, lower: Floats, upper: Floats) -> Floats:
 
 
 def _uncut(
-    program: Program, balances: _Balances, costs: Floats, allowed: Bools, lower: Floats, upper: Floats
+    program: Program,
+    balances: _Balances,
+    costs: Floats,
+    allowed: Bools,
+    whole: bool,
+    bounds: tuple[Floats, Floats],
 ) -> Floats:
-    """For each column in at most one equation, the value above which it can be cut at no cost."""
+    """For each column in at most one equation, the value above which it can be cut at no cost.
+
+    Only the `allowed` columns are cut. Integer stocks can be only if all are cut by `whole` units.
+    """
+    lower, upper = bounds
     floors, needed = balances.floors, np.where(allowed, balances.needed, np.inf)
     count = np.bincount(floors.column, minlength=program.columns) // 2
     passing = np.isfinite(needed) & (count <= 2) & ~(program.integer & (upper <= 1))
     inflow, outflow = _pairs(floors, passing[floors.column])
     ratio = -floors.value[inflow] / floors.value[outflow]
-    whole = bool(program.integer[floors.column[outflow]].any())  # Then all are cut by whole units.
-    if whole:
-        inflow, outflow, ratio = (part[ratio == 1] for part in (inflow, outflow, ratio))
+    usable = ratio == 1 if whole else ~program.integer[floors.column[outflow]]
+    inflow, outflow, ratio = inflow[usable], outflow[usable], ratio[usable]
     offset = (
         floors.limit[floors.row[inflow]] - _rest(balances, inflow, outflow, lower, upper)
     ) / floors.value[inflow]

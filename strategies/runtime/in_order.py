@@ -47,7 +47,7 @@ def run_in_order(
 
 
 def final_stage(run: Callable[[Problem], Answer], problem: Problem) -> Problem:
-    """For a file or a solver that takes one objective: the last, with rows that keep the others at their optima."""
+    """For a file that holds one objective: the last, with rows that keep the others at their optima."""
     reached: list[float] = []
     for goal in problem.earlier:
         own = stage(problem, reached)
