@@ -6,7 +6,9 @@ hold. Here those constants are taken out, and derived afresh from whichever rule
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -15,11 +17,12 @@ from scipy import sparse
 from ..dsl.compiled.amend import with_columns, with_rows
 from ..dsl.compiled.arrays import Bools, Floats, Ints
 from ..dsl.compiled.bounds import propagate
-from ..dsl.compiled.problem import Derived, Problem
+from ..dsl.compiled.problem import Block, Derived, Problem
 from ..dsl.compiled.program import NoOverlaps, Program
 
-Kind: TypeAlias = Literal["row", "group", "lower", "upper", "whole"]
-KINDS: tuple[Kind, ...] = ("row", "group", "lower", "upper", "whole")
+Kind: TypeAlias = Literal["row", "group", "lower", "upper", "integer"]
+KINDS: tuple[Kind, ...] = ("row", "group", "lower", "upper", "integer")
+OF_COLUMNS: tuple[Kind, ...] = KINDS[2:]
 
 _REACH = 1000  # What nothing bounds is taken to stay within this many times the model's largest figure.
 _VAST = 1e10
@@ -35,16 +38,16 @@ class Switched:
 
 
 @dataclass(frozen=True, eq=False)
-class Rulebook:
+class ConstraintSet:
     """Rules are numbered kind after kind. Each pair of tasks in a group adds an order column and two rows."""
 
     problem: Problem
-    whole: Switched
+    full: Switched
     starts: dict[Kind, int]
     real: Bools  # The numbers that stand for a rule of the author's.
     row_rules: Ints  # The rule that each row belongs to.
-    floor: Floats  # The bounds that are left without a rule: those of a binary, or of a helper.
-    ceiling: Floats
+    base_lower: Floats  # The bounds that are left without a rule: those of a binary, or of a helper.
+    base_upper: Floats
 
     def part(self, rules: Bools, kind: Kind) -> Bools:
         """A view of the entries for one kind."""
@@ -56,17 +59,67 @@ class Rulebook:
         kind = next(kind for kind in reversed(KINDS) if self.starts[kind] <= rule)
         return kind, rule - self.starts[kind]
 
+    def blocks(self) -> Iterator[tuple[Kind, Block]]:
+        problem = self.problem
+        yield from (("row", block) for block in problem.constraints)
+        yield from (("group", block) for block in problem.no_overlaps)
+        yield from ((kind, block) for kind in OF_COLUMNS for block in problem.column_blocks)
+
+    @cached_property
+    def periods(self) -> Ints:
+        """Each rule's period, or -1."""
+        periods = np.full(len(self.real), -1)
+        for span, codes, _ in self._axes(horizon=True):
+            periods[span] = np.maximum(periods[span], codes)
+        return periods
+
+    @cached_property
+    def series(self) -> Ints:
+        """A number for each rule's labels other than its period."""
+        series = np.zeros(len(self.real), dtype=np.int64)
+        for span, codes, size in self._axes(horizon=False):
+            series[span] = series[span] * size + codes
+        return series
+
+    @cached_property
+    def members(self) -> Ints:
+        """Each rule's first label other than its period, or -1. It keeps an item's rules together."""
+        members = np.full(len(self.real), -1)
+        for span, codes, _ in reversed(list(self._axes(horizon=False))):
+            members[span] = codes
+        return members
+
+    @cached_property
+    def holds_integers(self) -> Bools:
+        """For each of the problem's rows: whether it is switched, or is an inequality that holds a binary."""
+        program = self.problem.program
+        binary = program.integer & (program.upper <= 1)
+        holds: Bools = (abs(program.matrix) @ (binary + 0.0) > 0) & (program.row_lower < program.row_upper)
+        holds[self.full.switches.rows[self.full.switches.rows < program.rows]] = True
+        return holds
+
+    def _axes(self, horizon: bool) -> Iterator[tuple[slice, Ints, int]]:
+        for kind, block in self.blocks():
+            span = slice(self.starts[kind] + block.start, self.starts[kind] + block.span.stop)
+            for axis, name in enumerate(block.index.names):
+                if (name == self.problem.horizon) == horizon:
+                    yield span, block.index.codes(axis), block.index.shape[axis]
+
+    def positions(self, rules: Bools) -> Ints:
+        """Where each row stands in the program of these rules."""
+        return np.cumsum((rules | ~self.real)[self.row_rules]) - 1
+
     def in_force(self, rules: Bools, native: bool = False) -> Switched:
         """The program of these rules. With `native`, their groups are `no_overlaps` instead of rows."""
-        program, switches = self.whole.program, self.whole.switches
+        program, switches = self.full.program, self.full.switches
         kept = (rules | ~self.real)[self.row_rules]
         if native:
             kept[self.problem.program.rows :] = False
         own = slice(self.problem.program.columns)
         lower, upper, integer = program.lower.copy(), program.upper.copy(), program.integer.copy()
-        lower[own] = np.where(self.part(rules, "lower"), lower[own], self.floor)
-        upper[own] = np.where(self.part(rules, "upper"), upper[own], self.ceiling)
-        integer[own] &= self.part(rules | ~self.real, "whole")
+        lower[own] = np.where(self.part(rules, "lower"), lower[own], self.base_lower)
+        upper[own] = np.where(self.part(rules, "upper"), upper[own], self.base_upper)
+        integer[own] &= self.part(rules | ~self.real, "integer")
         groups = _groups(self.problem.program.no_overlaps, self.part(rules, "group")) if native else None
         rows = (program.matrix[kept], program.row_lower[kept], program.row_upper[kept])
         at = kept[switches.rows]
@@ -74,16 +127,16 @@ class Rulebook:
         return Switched(
             Program(program.cost, 0.0, lower, upper, integer, *rows, groups),
             Derived(renumbered, switches.switches[at], switches.active[at], switches.written[at]),
-            self.whole.reach,
+            self.full.reach,
         )
 
 
-def rulebook(problem: Problem) -> Rulebook:
+def constraint_set(problem: Problem) -> ConstraintSet:
     program = problem.program
     none = np.zeros(0, dtype=np.int64)
     derived = problem.derived or Derived(none, none, np.zeros(0), np.zeros(0))
-    whole, groups = _with_orders(_unswitched(problem, derived), program.no_overlaps)
-    floor, ceiling = np.full(program.columns, -np.inf), np.full(program.columns, np.inf)
+    full, groups = _with_orders(_unswitched(problem, derived), program.no_overlaps)
+    base_lower, base_upper = np.full(program.columns, -np.inf), np.full(program.columns, np.inf)
     for block in problem.variables.values():
         span = block.span
         if (
@@ -91,20 +144,26 @@ def rulebook(problem: Problem) -> Rulebook:
             and program.lower[span].min(initial=0) >= 0
             and program.upper[span].max(initial=0) == 1
         ):
-            floor[span], ceiling[span] = 0.0, 1.0
-    floor[derived.switches], ceiling[derived.switches] = 0.0, 1.0
+            base_lower[span], base_upper[span] = 0.0, 1.0
+    base_lower[derived.switches], base_upper[derived.switches] = 0.0, 1.0
     rows, integer = np.ones(program.rows, dtype=bool), program.integer.copy()
     for part in problem.maxima:
         # These define a `max`; the rule is the row that uses it.
         span = part.block.span
         rows[part.rows], integer[span] = False, False
-        floor[span], ceiling[span] = program.lower[span], program.upper[span]
+        base_lower[span], base_upper[span] = program.lower[span], program.upper[span]
     integer[derived.switches[np.isinf(derived.written)]] = False  # `implies` means nothing else.
     count = 0 if program.no_overlaps is None else len(program.no_overlaps)
-    parts = [rows, np.ones(count, dtype=bool), program.lower > floor, program.upper < ceiling, integer]
+    parts = [
+        rows,
+        np.ones(count, dtype=bool),
+        program.lower > base_lower,
+        program.upper < base_upper,
+        integer,
+    ]
     starts = dict(zip(KINDS, np.cumsum([0, *map(len, parts[:-1])]).tolist(), strict=True))
     row_rules = np.concatenate([np.arange(program.rows), starts["group"] + groups])
-    return Rulebook(problem, whole, starts, np.concatenate(parts), row_rules, floor, ceiling)
+    return ConstraintSet(problem, full, starts, np.concatenate(parts), row_rules, base_lower, base_upper)
 
 
 def with_big_ms(switched: Switched) -> Program:

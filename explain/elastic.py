@@ -1,21 +1,18 @@
-"""A program in which one family's limits may move, at a cost of 1 a unit, and the search for its optimum."""
+"""A program in which one family's limits may move at a cost: elastic programming."""
 
 from __future__ import annotations
 
-import time
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
-from ..backends.base import Backend, Settings
-from ..dsl.compiled.amend import with_columns, with_integers_at, with_rows
+from ..dsl.compiled.amend import with_columns, with_rows
 from ..dsl.compiled.arrays import Bools, Floats, Ints
-from ..dsl.compiled.program import Program
-from ..dsl.compiled.verify import ABSOLUTE, satisfies
-from .constraint_set import Rulebook, Switched, with_big_ms
+from .constraint_set import ConstraintSet, Switched
 from .families import Family
-from .probe import Best, after, minimise
+
+_LATER = 1e-4  # Of two changes that are as small, the later is cheaper by up to this share.
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,90 +22,79 @@ class Elastic:
     switched: Switched
     rows: Ints
     ways: Floats
+    periods: Ints
 
     @property
     def moves(self) -> slice:
         return slice(self.switched.program.columns - len(self.rows), None)
 
+    def total(self, x: Floats) -> float:
+        return float(x[self.moves].sum())
 
-def elastic(book: Rulebook, family: Family, rules: Bools) -> Elastic:
-    """Of the given rules, with those of the family free to move."""
+    def earliest(self, x: Floats) -> int:
+        """The first period in which a limit moves."""
+        return int(self.periods[x[self.moves] > 1e-7].min())
+
+    def strays(self, x: Floats) -> bool:
+        """Whether a move that is not near the cause is used."""
+        return bool((x[self.moves][self.switched.program.cost[self.moves] >= 2] > 1e-7).any())
+
+
+def elastic(system: ConstraintSet, family: Family, rules: Bools, near: Ints | None = None) -> Elastic:
+    """Of the given rules, with those of the family free to move as far as their data may.
+
+    A unit costs 1 in the periods `near` or just before them, and 1 more for each period further away.
+    """
     own = np.zeros(len(rules), dtype=bool)
     own[family.rules] = rules[family.rules]
     rows: Ints
     if family.kind in ("row", "group"):
-        switched = book.in_force(rules)
-        rows = np.flatnonzero(own[book.row_rules[(rules | ~book.real)[book.row_rules]]])
+        switched = system.in_force(rules)
+        owners = system.row_rules[own[system.row_rules]]
+        rows = system.positions(rules)[own[system.row_rules]]
     else:
-        switched, rows = _bounds_as_rows(book, book.in_force(rules & ~own), family, np.flatnonzero(own))
+        owners = np.flatnonzero(own)
+        switched, rows = _bounds_as_rows(system, system.in_force(rules & ~own), family, owners)
     program = switched.program
-    rising, falling = rows[np.isfinite(program.row_upper[rows])], rows[np.isfinite(program.row_lower[rows])]
-    rows, ways = np.concatenate([rising, falling]), np.repeat([1.0, -1.0], [len(rising), len(falling)])
+    rise, fall = _room(family, owners, program.row_lower[rows], program.row_upper[rows])
+    rising, falling = (
+        np.isfinite(program.row_upper[rows]) & (rise > 0),
+        np.isfinite(program.row_lower[rows]) & (fall > 0),
+    )
+    rows, owners = (np.concatenate([each[rising], each[falling]]) for each in (rows, owners))
+    ways = np.repeat([1.0, -1.0], [rising.sum(), falling.sum()])
     moves = sparse.csr_array((-ways, (rows, np.arange(len(rows)))), shape=(program.rows, len(rows)))
     wider = replace(
-        with_columns(program, np.full(len(rows), np.inf)),
-        cost=np.repeat([0.0, 1.0], [program.columns, len(rows)]),
+        with_columns(program, np.concatenate([rise[rising], fall[falling]])),
+        cost=np.concatenate([np.zeros(program.columns), _prices(system.periods[owners], near)]),
         matrix=sparse.hstack([program.matrix, moves], format="csr"),
     )
-    return Elastic(replace(switched, program=wider), rows, ways)
+    return Elastic(replace(switched, program=wider), rows, ways, system.periods[owners])
 
 
-def least(book: Rulebook, stretched: Elastic, floor: float, backend: Backend, deadline: float) -> Best:
-    """`floor` is a total that no solution is under."""
-    program = stretched.switched.program
-    x = _rounded(book, stretched, backend, after(0.7, deadline))
-    if x is None:
-        first = minimise(
-            with_big_ms(stretched.switched),
-            backend,
-            deadline,
-            Settings(enough=0.05 * (deadline - time.monotonic())),
-        )
-        if first.x is None or first.proved:
-            return _polished(first, with_big_ms(stretched.switched), backend)
-        x, floor = first.x, max(floor, first.bound)
-    elif program.value(x) <= floor * (1 + 1e-7) + 10 * ABSOLUTE:
-        return Best(x, True, floor)
-    # No move need exceed a total that is enough. That bounds the columns, and so makes the big-Ms small.
-    upper = program.upper.copy()
-    upper[stretched.moves] = program.value(x) * 1.001 + 1e-3
-    capped = with_big_ms(replace(stretched.switched, program=replace(program, upper=upper)))
-    best = minimise(capped, backend, deadline, Settings(start=x))
-    proved = best.proved or (best.x is not None and program.value(best.x) <= floor * (1 + 1e-7) + ABSOLUTE)
-    return _polished(Best(best.x, proved, max(floor, best.bound)), capped, backend)
+def _room(family: Family, rules: Ints, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+    """How far each limit may rise and fall. A variable's bound never passes zero."""
+    if family.limit:
+        places = np.searchsorted(family.rules, rules)
+        return family.limit.rise[places], family.limit.fall[places]
+    if family.kind in ("lower", "upper"):
+        return np.where(upper < 0, -upper, np.inf), np.where(lower >= 0, lower, np.inf)
+    return np.full(len(rules), np.inf), np.full(len(rules), np.inf)
 
 
-def _polished(best: Best, program: Program, backend: Backend) -> Best:
-    """A MIP solver leans on its tolerance, and would have 29.999999 be enough where 30 is needed."""
-    if best.x is None or not program.integer.any():
-        return best
-    x = backend.solve(with_integers_at(program, best.x), Settings(seconds=1.0, brief=True)).x
-    return best if x is None else replace(best, x=x)
+def _prices(periods: Ints, near: Ints | None) -> Floats:
+    last = periods.max(initial=-1)
+    if near is None or last < 0:
+        return np.ones(len(periods))
+    distances = np.abs(np.arange(last + 1)[:, None] - np.concatenate([near, near - 1])).min(axis=1)
+    return 1.0 + distances[periods] + _LATER * (last - periods) / (last + 1)
 
 
-def _rounded(book: Rulebook, stretched: Elastic, backend: Backend, deadline: float) -> Floats | None:
-    """The relaxation with every setup that it touches made whole: quick where a MIP solver is not."""
-    if book.problem.no_overlaps or not stretched.switched.program.integer.any():
-        return None
-    program, switches = with_big_ms(stretched.switched), stretched.switched.switches
-    # The model's own costs break ties, towards making things when due. Those of setups would mislead.
-    own = np.where(book.problem.program.integer, 0.0, book.problem.program.cost)
-    cost = 1e4 * program.cost
-    cost[: len(own)] = own / (np.abs(own).max() or 1.0)
-    relaxed = replace(program, cost=cost, integer=np.zeros(program.columns, dtype=bool))
-    x = backend.solve(relaxed, Settings(seconds=deadline - time.monotonic(), brief=True)).x
-    if x is None:
-        return None
-    whole, falling = np.ceil(x - 1e-9), switches.switches[switches.active == 1]
-    whole[falling] = np.floor(x[falling] + 1e-9)
-    settings = Settings(seconds=max(deadline - time.monotonic(), 0.01), brief=True)
-    x = backend.solve(with_integers_at(program, whole), settings).x
-    return x if x is not None and satisfies(program, x) else None
-
-
-def _bounds_as_rows(book: Rulebook, switched: Switched, family: Family, rules: Ints) -> tuple[Switched, Ints]:
-    program, original = switched.program, book.problem.program
-    columns = rules - book.starts[family.kind]
+def _bounds_as_rows(
+    system: ConstraintSet, switched: Switched, family: Family, rules: Ints
+) -> tuple[Switched, Ints]:
+    program, original = switched.program, system.problem.program
+    columns = rules - system.starts[family.kind]
     limits = (
         (original.lower[columns], np.inf) if family.kind == "lower" else (-np.inf, original.upper[columns])
     )

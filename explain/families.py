@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..dsl.compiled.arrays import Ints
-from ..dsl.compiled.problem import Block, block_at
-from .constraint_set import Kind, Rulebook
+from ..dsl.compiled.problem import block_at
+from .constraint_set import ConstraintSet, Kind
 from .findings import Rule
+from .limits import Limit, limit_of
 from .wording import abridged, amount, reading, term
 
-_OF_COLUMNS: dict[Kind, str] = {"lower": "lower bounds", "upper": "upper bounds", "whole": "integrality"}
+_OF_COLUMNS: dict[Kind, str] = {"lower": "lower bounds", "upper": "upper bounds", "integer": "integrality"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,33 +22,35 @@ class Family:
     kind: Kind
     place: str
     rules: Ints
+    limit: Limit | None = None
+
+    @property
+    def frozen(self) -> bool:
+        """Whether its rows come from `--freeze`. No declared name holds a space."""
+        return self.kind == "row" and self.name.startswith("frozen ")
 
 
-def blocks(book: Rulebook) -> Iterator[tuple[Kind, Block]]:
-    problem = book.problem
-    yield from (("row", block) for block in problem.constraints)
-    yield from (("group", block) for block in problem.no_overlaps)
-    yield from ((kind, block) for kind in _OF_COLUMNS for block in problem.column_blocks)
-
-
-def families(book: Rulebook) -> list[Family]:
+def families(system: ConstraintSet) -> list[Family]:
     found: dict[str, Family] = {}
-    for kind, block in blocks(book):
+    for kind, block in system.blocks():
         name = f"{_OF_COLUMNS[kind]} of {block.name}" if kind in _OF_COLUMNS else block.name
-        rules = book.starts[kind] + np.arange(block.start, block.span.stop)
-        rules = rules[book.real[rules]]
+        rules = system.starts[kind] + np.arange(block.start, block.span.stop)
+        rules = rules[system.real[rules]]
         if len(rules):
             earlier = found[name].rules if name in found else rules[:0]
             found[name] = Family(name, kind, block.place, np.concatenate([earlier, rules]))
-    return list(found.values())
+    return [
+        replace(each, limit=limit_of(system.problem, each.name, each.rules)) if each.kind == "row" else each
+        for each in found.values()
+    ]
 
 
-def describe(book: Rulebook, family: Family, rule: int) -> Rule:
-    problem, program = book.problem, book.problem.program
-    kind, number = book.locate(rule)
+def describe(system: ConstraintSet, family: Family, rule: int) -> Rule:
+    problem, program = system.problem, system.problem.program
+    kind, number = system.locate(rule)
     if kind == "row":
         name = problem.row_name(number)
-        statement = f"{name}: {reading(book, number)}"
+        statement = f"{name}: {reading(system, number)}"
     elif kind == "group":
         assert program.no_overlaps is not None
         groups, name = program.no_overlaps, block_at(problem.no_overlaps, number).title(number)
@@ -64,5 +66,5 @@ def describe(book: Rulebook, family: Family, rule: int) -> Rule:
             if kind == "lower"
             else f"<= {amount(program.upper[number])}"
         )
-        statement = f"{term(book, number)} {'is a whole number' if kind == 'whole' else bound}"
+        statement = f"{term(system, number)} {'is a whole number' if kind == 'integer' else bound}"
     return Rule(family.name, name, statement, family.place)

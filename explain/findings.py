@@ -12,7 +12,7 @@ from ..dsl.errors import printable
 from ..dsl.io.display import counted
 
 _LISTED = 8  # Of each family, in the text.
-_CHANGES = 30  # More of these, since a remedy works only whole.
+_CHANGES = 12  # Of a remedy, without `details`.
 
 
 @dataclass(frozen=True)
@@ -36,8 +36,8 @@ class Change:
 class Remedy:
     """The least that one family must give, in sum, for the whole model to have a plan.
 
-    `outcome` is `least` if that is proved, and `enough` if a smaller change might also do; but none
-    smaller than `bound`.
+    `outcome` is `least` if no smaller change near the cause works, and `enough` if one might; but none
+    smaller than `bound`. A `minor` one changes the model where a change of data would do.
     """
 
     family: str
@@ -45,6 +45,11 @@ class Remedy:
     outcome: Literal["least", "enough", "impossible", "unknown"]
     changes: tuple[Change, ...] = ()
     bound: float = 0.0
+    minor: bool = False
+
+    @property
+    def works(self) -> bool:
+        return self.outcome in ("least", "enough")
 
     @property
     def total(self) -> float:
@@ -52,14 +57,14 @@ class Remedy:
 
 
 @dataclass(frozen=True)
-class Runaway:
+class RayEntry:
     family: str
     name: str
     rate: float  # How fast it moves, with the fastest at 1; negative if it falls.
     place: str
 
 
-Member = TypeVar("Member", Rule, Runaway)
+Member = TypeVar("Member", Rule, RayEntry)
 
 
 @dataclass(frozen=True, repr=False)
@@ -71,7 +76,22 @@ class Explanation:
     conflict: tuple[Rule, ...] = ()
     irreducible: bool = False
     remedies: tuple[Remedy, ...] = ()
-    runaways: tuple[Runaway, ...] = ()
+    ray: tuple[RayEntry, ...] = ()
+    cause: str | None = None  # In a sentence, where structure gives one.
+    # How the text reads, and how far it has come.
+    details: bool = False
+    folded: bool = True  # The cause stands for the conflict, which is listed only with `details`.
+    narrowed: bool = False
+    finished: bool = False
+
+    @property
+    def lists_conflict(self) -> bool:
+        return self.details or self.cause is None or not self.folded
+
+    @property
+    def runaways(self) -> tuple[RayEntry, ...]:
+        """The first release's name for `ray`."""
+        return self.ray
 
     def __str__(self) -> str:
         return "\n".join(printable(line) for line in _lines(self))
@@ -81,12 +101,12 @@ class Explanation:
 
 def _lines(found: Explanation) -> Iterator[str]:
     if found.status == "feasible":
-        yield f"{found.model} is feasible: it has a plan, and no variable runs away."
+        yield f"{found.model} is feasible: it has a plan, and its objective is bounded."
     elif found.status == "unknown":
         yield f"Neither a plan for {found.model} nor a conflict was found in time. Allow a longer time limit."
     elif found.status == "unbounded":
-        yield f"{found.model} is unbounded: the objective improves without limit as these variables run away."
-        for run in _families(found.runaways):
+        yield f"{found.model} is unbounded: the objective improves without limit as these variables move."
+        for run in _families(found.ray):
             moves = [f"{each.name} {'rises' if each.rate > 0 else 'falls'}" for each in run[:_LISTED]]
             yield from _family(run[0].family, run[0].place, moves, run)
         yield from (
@@ -94,22 +114,37 @@ def _lines(found: Explanation) -> Iterator[str]:
             "help: look for a missing bound or constraint on them, or a wrong sign in the objective",
         )
     else:
+        yield from _infeasible(found)
+
+
+def _infeasible(found: Explanation) -> Iterator[str]:
+    folded = not found.lists_conflict
+    if found.cause:
+        yield f"{found.model} is infeasible: {found.cause}"
+    if found.narrowed and not folded:
         yield from _conflict(found)
-        if found.remedies:
-            yield from ("", "The least change to one family alone that would give the whole model a plan:")
-        for remedy in found.remedies:
-            yield from _remedy(remedy)
+    working = [remedy for remedy in found.remedies if remedy.works and not remedy.minor]
+    shown = found.remedies if found.details or not working else working
+    if shown:
+        yield from ("", "The least change to one family alone that would give the full model a plan:")
+    for remedy in shown:
+        yield from _remedy(remedy, None if found.details else _CHANGES)
+    if found.finished and not found.details and (folded or len(shown) < len(found.remedies)):
+        yield from ("", "help: --details lists the rules in conflict, and every remedy in full")
 
 
 def _conflict(found: Explanation) -> Iterator[str]:
     count = len(found.conflict)
+    if found.cause:
+        yield ""
+    opening = "" if found.cause else f"{found.model} is infeasible. "
     if not count:
-        yield f"{found.model} is infeasible, but no conflict could be singled out."
+        yield f"{opening}No conflict could be singled out."
     elif count == 1:
-        yield f"{found.model} is infeasible. This rule cannot hold:"
+        yield f"{opening}This rule cannot hold:"
     else:
         rest = "and each is needed for that" if found.irreducible else "though fewer might conflict too"
-        yield f"{found.model} is infeasible. These {count:,} rules cannot all hold, {rest}:"
+        yield f"{opening}These {count:,} rules cannot all hold, {rest}:"
     for run in _families(found.conflict):
         statements = [rule.statement for rule in run[:_LISTED]]
         yield from _family(run[0].family, run[0].place, statements, run)
@@ -126,17 +161,17 @@ def _family(family: str, place: str, entries: list[str], run: Sequence[Member]) 
         yield f"    ... and {len(run) - len(entries):,} more, up to {run[-1].name}"
 
 
-def _remedy(remedy: Remedy) -> Iterator[str]:
-    floor = math.floor(remedy.bound * 100 + 1e-6) / 100
+def _remedy(remedy: Remedy, most: int | None) -> Iterator[str]:
+    bound = math.floor(remedy.bound * 100 + 1e-6) / 100
     remark = {
         "least": "",
-        "enough": ": this is enough, though with more time less might be found"
-        + (f" (not under {floor:.10g})" if floor > 0 else ""),
+        "enough": ": this is enough, though less might do"
+        + (f" (not under {bound:.10g})" if bound > 0 else ""),
         "impossible": ": no change to it alone is enough",
-        "unknown": ": none was found in time" + (f" (it is not under {floor:.10g})" if floor > 0 else ""),
+        "unknown": ": none was found in time" + (f" (it is not under {bound:.10g})" if bound > 0 else ""),
     }[remedy.outcome]
     yield from ("", f"  {remedy.family} ({remedy.place}){remark}")
-    yield from (f"    {change.statement}" for change in remedy.changes[:_CHANGES])
-    if len(remedy.changes) > _CHANGES:
-        rest = counted(len(remedy.changes) - _CHANGES, "more change")
+    yield from (f"    {change.statement}" for change in remedy.changes[:most])
+    if most and len(remedy.changes) > most:
+        rest = counted(len(remedy.changes) - most, "more change")
         yield f"    ... and {rest}, {remedy.total:.10g} in all"

@@ -6,6 +6,7 @@ import time
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.sparse import block_array, csgraph
 
 from ..backends.base import Backend, Outcome, Settings
 from ..dsl.compiled.amend import with_integers_at
@@ -13,7 +14,7 @@ from ..dsl.compiled.arrays import Bools, Floats, Ints
 from ..dsl.compiled.program import Program
 from ..dsl.compiled.verify import ABSOLUTE, satisfies
 from ..dsl.errors import Error
-from .constraint_set import Rulebook, with_big_ms
+from .constraint_set import ConstraintSet, with_big_ms
 from .interrupt import solve
 
 _THOROUGH = Settings()
@@ -35,22 +36,22 @@ class Solvers:
 
 
 def holds(
-    book: Rulebook, rules: Bools, solvers: Solvers, deadline: float, brief: bool = False
+    system: ConstraintSet, rules: Bools, solvers: Solvers, deadline: float, brief: bool = False
 ) -> bool | None:
     """Whether these rules can all hold; None if that is not known by the deadline.
 
     In a `brief` solve, the solver does not check its own verdict.
     """
-    if solvers.tasks and book.part(rules, "group").any():
+    if solvers.tasks and system.part(rules, "group").any():
         try:
-            native = with_big_ms(book.in_force(rules, native=True))
+            native = with_big_ms(system.in_force(rules, native=True))
             outcome = solve(solvers.tasks, native, _settings(native, deadline))
         except Error:  # Such a backend cannot take every program that leaving rules out makes.
             outcome = Outcome("failure")
         if outcome.stop != "failure":
             return True if outcome.x is not None else False if outcome.stop == "infeasible" else None
     best = minimise(
-        compact(with_big_ms(book.in_force(rules))), solvers.linear, deadline, Settings(brief=brief)
+        compact(with_big_ms(system.in_force(rules))), solvers.linear, deadline, Settings(brief=brief)
     )
     return True if best.x is not None else False if best.proved else None
 
@@ -63,7 +64,7 @@ def minimise(program: Program, backend: Backend, deadline: float, how: Settings 
     if _plainly_infeasible(program):
         return Best(None, True)
     if not program.rows:
-        return Best(np.clip(0.0, *_whole_bounds(program)), True)
+        return Best(np.clip(0.0, *_rounded_bounds(program)), True)
     best, cost = how.start, np.inf if how.start is None else program.value(how.start)
     proved, bound, nodes = True, 0.0, [program]
     while nodes and cost > 0:
@@ -94,6 +95,47 @@ def minimise(program: Program, backend: Backend, deadline: float, how: Settings 
     return Best(best, proved or cost <= 0, bound)
 
 
+def relaxed(program: Program, backend: Backend, deadline: float) -> Outcome:
+    """The optimum of the linear relaxation. Any other outcome has no `x`."""
+    if _plainly_infeasible(program) or not program.rows or time.monotonic() >= deadline:
+        return Outcome("failure")
+    linear = replace(program, integer=np.zeros(program.columns, dtype=bool))
+    outcome = solve(backend, linear, _settings(linear, deadline, Settings(brief=True)))
+    return outcome if outcome.stop == "optimal" else Outcome(outcome.stop)
+
+
+def least_cost(program: Program, backend: Backend, deadline: float) -> float:
+    """A lower bound. Independent parts, such as items without their shared capacity, are solved apart."""
+    x = relaxed(program, backend, deadline).x
+    if x is None:
+        return -np.inf
+    total = program.value(x)
+    fractional = program.integer & (np.abs(x - np.rint(x)) > 1e-9)
+    if not fractional.any():
+        return total
+    graph = block_array([[None, program.matrix.T], [program.matrix, None]])
+    parts = csgraph.connected_components(graph, directed=False)[1]
+    of_columns, of_rows = parts[: program.columns], parts[program.columns :]
+    for part in np.intersect1d(of_columns[fractional], of_columns[program.cost != 0]):
+        if time.monotonic() >= deadline:
+            break
+        columns, rows = of_columns == part, of_rows == part
+        own = Program(
+            program.cost[columns],
+            0.0,
+            program.lower[columns],
+            program.upper[columns],
+            program.integer[columns],
+            program.matrix[rows][:, columns],
+            program.row_lower[rows],
+            program.row_upper[rows],
+        )
+        outcome = solve(backend, own, _settings(own, deadline))
+        if outcome.trusted and outcome.bound is not None and outcome.stop in ("optimal", "limit"):
+            total += max(outcome.bound - own.value(x[columns]), 0.0)
+    return total
+
+
 def after(share: float, deadline: float) -> float:
     """When this share of the time left will have gone."""
     now = time.monotonic()
@@ -106,14 +148,14 @@ def _settings(program: Program, deadline: float, how: Settings = _THOROUGH) -> S
     )
 
 
-def _whole_bounds(program: Program) -> tuple[Floats, Floats]:
+def _rounded_bounds(program: Program) -> tuple[Floats, Floats]:
     lower = np.where(program.integer, np.ceil(program.lower - ABSOLUTE), program.lower)
     return lower, np.where(program.integer, np.floor(program.upper + ABSOLUTE), program.upper)
 
 
 def _plainly_infeasible(program: Program) -> bool:
     """Faults that need no solver, and that some would refuse rather than report."""
-    lower, upper = _whole_bounds(program)
+    lower, upper = _rounded_bounds(program)
     empty = np.diff(program.matrix.indptr) == 0
     false = empty & ((program.row_lower > ABSOLUTE) | (program.row_upper < -ABSOLUTE))
     return bool((lower > upper + ABSOLUTE).any() or (false | (program.row_lower > program.row_upper)).any())
@@ -121,7 +163,7 @@ def _plainly_infeasible(program: Program) -> bool:
 
 def compact(program: Program) -> Program:
     """Without the columns that are in no row and have a value to take, none of which has a cost."""
-    lower, upper = _whole_bounds(program)
+    lower, upper = _rounded_bounds(program)
     needed = lower > upper
     needed[program.matrix.indices] = True
     kept: Ints = np.flatnonzero(needed)

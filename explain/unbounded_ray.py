@@ -13,12 +13,12 @@ from ..dsl.compiled.amend import with_cost_limit
 from ..dsl.compiled.arrays import Floats
 from ..dsl.compiled.problem import Problem
 from ..dsl.compiled.program import Program
-from .findings import Runaway
+from .findings import RayEntry
 
 _NOTHING = 1e-9
 
 
-def runaways(problem: Problem, backend: Backend, deadline: float) -> tuple[Runaway, ...] | None:
+def unbounded_ray(problem: Problem, backend: Backend, deadline: float) -> tuple[RayEntry, ...] | None:
     """For a problem that has a plan: empty if it is bounded, and None if time runs out.
 
     Integrality and `no_overlap` can be ignored. A direction scales to whole steps, and tasks that move at
@@ -57,10 +57,10 @@ def _cone(program: Program) -> Program:
     )
 
 
-def _named(problem: Problem, direction: Floats) -> tuple[Runaway, ...]:
+def _named(problem: Problem, direction: Floats) -> tuple[RayEntry, ...]:
     rates = direction / np.abs(direction).max()
     return tuple(
-        Runaway(block.name, block.title(column), float(rates[column]), block.place)
+        RayEntry(block.name, block.title(column), float(rates[column]), block.place)
         for block in [*problem.variables.values(), *(tasks.block for tasks in problem.tasks.values())]
         for column in (block.start + np.flatnonzero(np.abs(rates[block.span]) > 1e-7)).tolist()
     )

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..dsl.compiled.problem import block_at
-from .constraint_set import Rulebook
+from .constraint_set import ConstraintSet
 
 _TERMS = 6
 
@@ -38,14 +38,14 @@ class Reading:
         return self.right if amount(limit) == "0" else f"{amount(limit)} + {self.right}"
 
 
-def reading(book: Rulebook, row: int) -> Reading:
-    terms, lower, upper, condition = _as_written(book, row)
+def reading(system: ConstraintSet, row: int) -> Reading:
+    terms, lower, upper, condition = _as_written(system, row)
     ends = set()
     if math.isinf(lower) != math.isinf(upper):
         # A task that the row holds back is nearly always held back by its end.
         for column, weight in terms.items():
-            block = block_at(book.problem.column_blocks, column)
-            if (tasks := book.problem.tasks.get(block.name)) and (weight > 0) == math.isinf(lower):
+            block = block_at(system.problem.column_blocks, column)
+            if (tasks := system.problem.tasks.get(block.name)) and (weight > 0) == math.isinf(lower):
                 shift = weight * float(tasks.durations[column - block.start])
                 lower, upper = lower + shift, upper + shift
                 ends.add(column)
@@ -55,7 +55,7 @@ def reading(book: Rulebook, row: int) -> Reading:
         columns = [column for column, weight in terms.items() if way * weight > 0]
         parts = [
             ("" if abs(terms[column]) == 1 else f"{abs(terms[column]):.6g} * ")
-            + term(book, column, column in ends)
+            + term(system, column, column in ends)
             for column in columns[:_TERMS]
         ]
         return " + ".join(abridged(parts, len(columns)))
@@ -64,8 +64,14 @@ def reading(book: Rulebook, row: int) -> Reading:
     return Reading(side(sign) or "0", side(-sign), lower, upper, sign, condition)
 
 
-def amount(value: float) -> str:
-    return f"{round(float(value), 9) + 0.0:.10g}"
+def amount(value: float, decimals: int = 9) -> str:
+    return f"{round(float(value), decimals if abs(value) >= 1 else 9) + 0.0:.10g}"
+
+
+def period_name(system: ConstraintSet, period: int) -> str:
+    assert system.problem.horizon is not None
+    (label,) = system.problem.sets[system.problem.horizon].labels(period)
+    return label if isinstance(label, str) else f"period {label}"
 
 
 def abridged(parts: list[str], count: int | None = None) -> list[str]:
@@ -73,23 +79,23 @@ def abridged(parts: list[str], count: int | None = None) -> list[str]:
     return parts if count <= _TERMS else [*parts[: _TERMS - 2], f"... {count - _TERMS + 2:,} more"]
 
 
-def term(book: Rulebook, column: int, end: bool = False) -> str:
-    block = block_at(book.problem.column_blocks, column)
-    if block.name in book.problem.tasks:
+def term(system: ConstraintSet, column: int, end: bool = False) -> str:
+    block = block_at(system.problem.column_blocks, column)
+    if block.name in system.problem.tasks:
         return f"{'end' if end else 'start'}({block.title(column)})"
-    return block.title(column) if block.name in book.problem.variables else "max(...)"
+    return block.title(column) if block.name in system.problem.variables else "max(...)"
 
 
-def _as_written(book: Rulebook, row: int) -> tuple[dict[int, float], float, float, str]:
+def _as_written(system: ConstraintSet, row: int) -> tuple[dict[int, float], float, float, str]:
     """The terms and limits with the author's own big-M, and the condition of an `implies`."""
-    program, switches = book.whole.program, book.whole.switches
+    program, switches = system.full.program, system.full.switches
     span = slice(program.matrix.indptr[row], program.matrix.indptr[row + 1])
     terms = dict(zip(program.matrix.indices[span].tolist(), program.matrix.data[span].tolist(), strict=True))
     lower, upper, condition = float(program.row_lower[row]), float(program.row_upper[row]), ""
     for k in np.flatnonzero(switches.rows == row):
         switch, active = int(switches.switches[k]), float(switches.active[k])
         if math.isinf(switches.written[k]):
-            condition = f" if {book.problem.column_name(switch)} is {active:.0f}"
+            condition = f" if {system.problem.column_name(switch)} is {active:.0f}"
         else:
             terms[switch] = (-1 if math.isfinite(lower) else 1) * switches.written[k] * (2 * active - 1)
             lower, upper = lower + terms[switch] * active, upper + terms[switch] * active

@@ -17,7 +17,7 @@ FLAGS = {
     "import": "--output --encoding",
     "diff": "--output",
     "verify": f"{DATA} --plan --complete",
-    "explain": f"{DATA} --solver --time-limit",
+    "explain": f"{DATA} --solver --time-limit --start --freeze --details",
     "export": f"{DATA} --output",
     "generate": "",
     "compare": "--output --only --time-limit --budget --fresh --list --cores --cluster --quiet",

@@ -4,6 +4,7 @@ import itertools
 import json
 import operator
 import signal
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -37,6 +38,9 @@ def test_the_bakery_from_the_command_line(cli, tmp_path):
     assert status == 0
     assert out == f"{explained('clsp', SHORT)}\n"
     assert "machine_time[Jan] needs 30 more (from 120 to 150)" in out
+    assert out.startswith("clsp is infeasible: in Jan, demand needs at least 150 and capacity is 120 (")
+    assert "rules cannot all hold" not in out and "needs_setup" not in out
+    _, out, _ = cli("explain", "clsp", "short.json", "--time-limit", 600, "--details")
     assert "balance[rye, Jan]: make[rye, Jan] == 40 + stock[rye, Jan]" in out
     assert "Feb" not in out
     lines = lotsmith.load("clsp")._ir.files[0].read_text().splitlines()
@@ -46,8 +50,8 @@ def test_the_bakery_from_the_command_line(cli, tmp_path):
 
 def test_the_conflict_is_told_before_the_remedies():
     problem = lotsmith.load("clsp").build(SHORT)._compiled
-    steps = list(stages(problem, get_backend("highs"), 600))
-    assert steps[0].conflict and not steps[0].remedies
+    steps = list(stages(problem, get_backend("highs"), 600, details=True))
+    assert steps[0].cause and steps[1].conflict and not steps[1].remedies
     assert all(str(later).startswith(str(earlier)) for earlier, later in itertools.pairwise(steps))
 
 
@@ -166,8 +170,9 @@ def test_tasks_that_cannot_meet_a_deadline(solver):
     found = explained(DUE, data, {"duration": lengths, "deadline": 6}, solver=solver)
     late = min(np.maximum(np.cumsum(order) - 6, 0).sum() for order in itertools.permutations(lengths))
     assert remedies(found)["on_time"].total == pytest.approx(late)
-    assert "one_at_a_time[saw]: no overlap among" in str(found)
-    assert "]) <= 6" in str(found) and "(from 6 to 12)" in str(found)
+    assert found.cause.startswith("between 0 and 6, 3 tasks need 12 and the time is 6 (one_at_a_time[saw]")
+    text = str(replace(found, details=True))
+    assert "one_at_a_time[saw]: no overlap among" in text and "]) <= 6" in text and "(from 6 to 12)" in text
 
 
 def test_a_larger_plant_is_mended_in_the_period_that_is_short():
@@ -202,7 +207,7 @@ def test_bounds_that_grow_without_end_reach_no_solver():
     assert {rule.family for rule in found.conflict} == {"up", "again", "lower bounds of a"}
 
 
-def test_what_runs_away_is_named_and_nothing_else():
+def test_an_unbounded_ray_names_what_moves_and_nothing_else():
     found = explained("""model trade
         set P = 1..3
         var buy[P] >= 0
@@ -212,8 +217,8 @@ def test_what_runs_away_is_named_and_nothing_else():
         maximize profit: sum(3 * sell[p] - 2 * buy[p] for p in P) - debt
         constraint have[p in P]: sell[p] <= buy[p]
         constraint supply[p in P where p < 3]: buy[p] <= 4""")
-    assert found.status == "unbounded"
-    assert {each.name: each.rate > 0 for each in found.runaways} == {
+    assert found.status == "unbounded" and found.runaways == found.ray
+    assert {each.name: each.rate > 0 for each in found.ray} == {
         "buy[3]": True,
         "sell[3]": True,
         "debt": False,
@@ -246,5 +251,5 @@ def test_ctrl_c_stops_the_solver_and_is_not_lost():
 def test_labels_stay_text():
     items = [*HOSTILE[:5], "\x1b[2J"]
     data = {"Items": items, "Periods": 1, "demand": 1, "capacity": 5.5, "setup_cost": 1, "holding_cost": 1}
-    text = str(explained("clsp", data))
+    text = str(replace(explained("clsp", data), details=True))
     assert all(f"balance[{label}, 1]" in text for label in [*HOSTILE[:5], "\\x1b[2J"]) and "\x1b" not in text
