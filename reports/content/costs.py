@@ -30,6 +30,7 @@ def cost_split(problem: Problem, x: Floats) -> list[Part]:
     totals = {
         name: sparse.csr_array(np.ones((1, len(let.index)))) @ let.matrix
         for name, let in problem.expressions.items()
+        if name not in {problem.objective, *(goal.name for goal in problem.earlier)}
     }
     weights = _weights(cost, totals)
     values: dict[str, float] = {}

@@ -42,6 +42,10 @@ def loads(problem: Problem, x: Floats) -> list[Load]:
         derived[problem.derived.rows[np.isinf(problem.derived.written)]] = True
     for part in problem.maxima:
         derived[part.rows] = True
+    for block in problem.definitions:
+        derived[block.span] = True
+    for block in problem.cumulatives:  # These have profiles instead.
+        derived[problem.program.matrix[:, block.span].nonzero()[0]] = True
     found = (_load(problem, block, x) for block in problem.constraints if not derived[block.span].any())
     return [load for load in found if load]
 

@@ -15,6 +15,7 @@ from ..content.costs import Part, cost_split, other_figures
 from ..content.loads import loads
 from ..content.pivots import Quantity, expressions, grid, variables
 from ..content.prices import meaning, shadow_prices
+from ..content.profiles import Profile, profiles
 from ..content.schedule import timelines
 from ..content.summary import advice, finders, percent, verdict
 from ..content.views import Links, Listing, Stocks, Timeline, View
@@ -23,6 +24,7 @@ from .capacity import load_charts, usage
 from .gantt import gantt
 from .links import link_chart
 from .markup import colours, number, section, swatch, text, title
+from .profile import profile_charts
 from .progress import progress_chart
 from .tables import folded, heat_map, listing, stock_table
 
@@ -35,7 +37,7 @@ def sections(answer: Answer, views: Sequence[View], whole: bool) -> Iterator[str
     yield _header(answer)
     if x is not None:
         yield from _figures(answer, x)
-        for view in [*views, *timelines(problem, x)]:
+        for view in [*views, *timelines(problem, x), *profiles(problem, x)]:
             if not isinstance(view, Stocks):
                 yield _view(view, whole)
         yield from _loads(problem, x, whole)
@@ -103,6 +105,9 @@ def _split(parts: Sequence[Part], objective: str) -> str:
 
 
 def _view(view: Timeline | Links | Listing, whole: bool) -> str:
+    if isinstance(view, Profile):
+        table = folded("As a table", listing(view_sheet(view), whole)) if whole else ""
+        return section(title(2, view.title), profile_charts(view, _BRIEF_LANES), table)
     if isinstance(view, Listing):
         return section(title(2, view.title), listing(view_sheet(view), whole))
     most = _LANES if whole else _BRIEF_LANES

@@ -17,6 +17,7 @@ from ..content.daily import days, is_calendar
 from ..content.loads import Load, loads
 from ..content.pivots import Quantity, expressions, grid, headings, labels_at, variables
 from ..content.prices import meaning, shadow_prices
+from ..content.profiles import profiles
 from ..content.schedule import task_records, timelines
 from ..content.summary import facts, periods, subscripts
 from ..content.views import Links, Listing, Stocks, Timeline, View
@@ -80,7 +81,7 @@ def sheets(answer: Answer, views: Sequence[View], widest: int = 0) -> Iterator[S
     for chart in timelines(problem, x):
         if isinstance(chart, Timeline) and any(bar.lane != bar.text for bar in chart.bars):
             yield view_sheet(chart, lane="machine")
-    for view in views:
+    for view in [*views, *profiles(problem, x)]:
         yield _stocks(view, widest) if isinstance(view, Stocks) else view_sheet(view)
         if isinstance(view, Timeline) and is_calendar(view):
             yield Sheet(f"{_slug(view.title)}_by_day", ["period", "day", *view.lanes], days(view), 2)

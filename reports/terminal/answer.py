@@ -16,6 +16,7 @@ from ...dsl.errors import printable
 from ...dsl.io.display import counted, figure
 from ..content.pivots import Quantity, grid, member_name, variables
 from ..content.prices import meaning, shadow_prices
+from ..content.profiles import profiles
 from ..content.schedule import timelines
 from ..content.views import Listing, Stocks, Timeline, View
 from . import facts
@@ -97,7 +98,7 @@ def _summary(answer: Answer, views: Sequence[View], room: int, rows: int) -> lis
 def _views(answer: Answer, x: Floats, views: Sequence[View]) -> tuple[list[Table], list[Table]]:
     """Schedules and lists, and apart from them the tables of stock."""
     drawn: list[Table] = []
-    for view in [*views, *timelines(answer.problem, x)]:
+    for view in [*views, *timelines(answer.problem, x), *profiles(answer.problem, x)]:
         if isinstance(view, Timeline) and view.bars:
             drawn.append(partial(schedule, view))
         elif isinstance(view, Listing) and view.rows:
