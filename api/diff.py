@@ -15,7 +15,7 @@ from .plans.compare import (
     change_table,
     changes_in,
     cost_pairs,
-    moved_periods,
+    horizons,
     notes_on,
     sets_of,
     step,
@@ -35,15 +35,13 @@ class Diff:
         self._inputs = old.place, new.place
         self.costs = cost_pairs(old, new)
         self.changes: list[Change] = []
-        outside = moved_periods(old, new)
+        moved = horizons(old, new)
         tables = []
         for name in names:
-            sets = sets_of(name, old, new)
-            times = [k for k, each in enumerate(sets) if each in (old.horizon, new.horizon)]
-            changes = list(changes_in(name, old.decided[name], new.decided[name], times, outside))
+            sets, changes = sets_of(name, old, new), list(changes_in(name, old, new, moved))
             self.changes += changes
             tables += [change_table(name, sets, new.decided[name].width, changes)] * bool(changes)
-        self.notes = tuple(notes_on(old, new, outside))
+        self.notes = tuple(notes_on(old, new, moved))
         costs = [(name, *pair, step(*pair)) for name, pair in self.costs.items()]
         listing = Listing("costs", "costs", ("part", "old", "new", "change"), costs)
         plans = [

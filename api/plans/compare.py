@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import Any, NamedTuple
 
 from ...dsl.compiled.index import Label
@@ -38,32 +38,44 @@ def cost_pairs(old: Snapshot, new: Snapshot) -> dict[str, tuple[float | None, fl
     return {name: pair for name, pair in found.items() if pair != (None, None)}
 
 
-def moved_periods(old: Snapshot, new: Snapshot) -> tuple[list[str], list[str]]:
-    """The periods that only the old plan has, and those that only the new one has."""
-    horizon = old.horizon or new.horizon
-    before, after = (_periods(plan, other, horizon) for plan, other in ((old, new), (new, old)))
-    if not (old.periods and new.periods):
-        # A plan that does not state its horizon leaves out zeros, so only its ends can be told.
-        ends = [
-            [k for k, each in enumerate(one) if each in two]
-            for one, two in ((before, after), (after, before))
-        ]
-        if not all(ends) or set(before) <= set(after) or set(after) <= set(before):
-            return [], []
-        return before[: ends[0][0]] if old.periods else [each for each in before if each not in after], after[
-            ends[1][-1] + 1 :
-        ]
-    return [each for each in before if each not in after], [each for each in after if each not in before]
+class Horizons(NamedTuple):
+    dropped: list[str]  # The periods that only the old plan has.
+    added: list[str]
+    order: dict[str, int]  # Each period's place in time, as far as the plans state it.
 
 
-def _periods(plan: Snapshot, other: Snapshot, horizon: str | None) -> list[str]:
+def horizons(old: Snapshot, new: Snapshot) -> Horizons:
+    """A plan that does not state its periods leaves out zeros, so a period may be missing for that reason."""
+    before, after = _periods(old, new), _periods(new, old)
+    dropped, added = (
+        [each for each in before if each not in after],
+        [each for each in after if each not in before],
+    )
+    order = {
+        each: place for place, each in enumerate(after if new.periods else before if old.periods else [])
+    }
+    if old.periods and new.periods:
+        return Horizons(dropped, added, order)
+    if old.periods and added:
+        return Horizons(list(takewhile(dropped.__contains__, before)), added, order)
+    if new.periods and dropped:
+        return Horizons(dropped, list(takewhile(added.__contains__, after[::-1]))[::-1], order)
+    return Horizons(dropped, added, order) if dropped and added else Horizons([], [], order)
+
+
+def _periods(plan: Snapshot, other: Snapshot) -> list[str]:
     if plan.periods:
         return list(map(identity, plan.periods))
     seen: dict[str, None] = {}
     for name in (name for name in plan.decided if name in other.decided):
-        times = [k for k, each in enumerate(sets_of(name, plan, other)) if each == horizon]
+        times = _times(name, plan, other)
         seen |= dict.fromkeys(key[k] for key in plan.decided[name].rows for k in times)
     return list(seen)
+
+
+def _times(name: str, old: Snapshot, new: Snapshot) -> list[int]:
+    """Which subscripts run over the horizon."""
+    return [k for k, each in enumerate(sets_of(name, old, new)) if each in (old.horizon, new.horizon)]
 
 
 def sets_of(name: str, old: Snapshot, new: Snapshot) -> tuple[str, ...]:
@@ -78,17 +90,16 @@ def sets_of(name: str, old: Snapshot, new: Snapshot) -> tuple[str, ...]:
     return next(filter(None, named), ("label",) * max(counts, default=0))
 
 
-def changes_in(
-    name: str, old: Decided, new: Decided, times: list[int], outside: tuple[list[str], list[str]]
-) -> Iterator[Change]:
-    width, skipped = new.width, {*outside[0], *outside[1]}
+def changes_in(name: str, old_plan: Snapshot, new_plan: Snapshot, moved: Horizons) -> Iterator[Change]:
+    old, new, times = old_plan.decided[name], new_plan.decided[name], _times(name, old_plan, new_plan)
+    width, skipped = new.width, {*moved.dropped, *moved.added}
 
     def value(row: Sequence[Any] | None) -> float | Interval | None:
         if width == 1:
             return float(row[-1]) if row else 0.0
         return Interval(*row[-2:]) if row else None
 
-    for key in _in_order(old, new):
+    for key in _in_order(old, new, dict.fromkeys(times, moved.order)):
         before, after = old.rows.get(key), new.rows.get(key)
         numbers = [
             row[-width:] if row else [0.0 if width == 1 else math.nan] * width for row in (before, after)
@@ -97,10 +108,12 @@ def changes_in(
             yield Change(name, tuple((after or before or ())[:-width]), value(before), value(after))
 
 
-def _in_order(old: Decided, new: Decided) -> list[Key]:
+def _in_order(old: Decided, new: Decided, stated: dict[int, dict[str, int]]) -> list[Key]:
     """By each subscript in turn, and its labels in the order in which the plans list them."""
     keys = list({**new.rows, **old.rows})
     ranks = [_ranks([list(each.rows) for each in (new, old)], k) for k in range(len(keys[0]) if keys else 0)]
+    for axis, order in stated.items() if keys else ():
+        ranks[axis] |= order
     return sorted(keys, key=lambda key: [rank[label] for rank, label in zip(ranks, key, strict=True)])
 
 
@@ -139,12 +152,12 @@ def change_table(name: str, sets: tuple[str, ...], width: int, changes: list[Cha
     return Listing(name, name, (*sets, *figures), rows, len(sets))
 
 
-def notes_on(old: Snapshot, new: Snapshot, outside: tuple[list[str], list[str]]) -> Iterator[str]:
+def notes_on(old: Snapshot, new: Snapshot, moved: Horizons) -> Iterator[str]:
     if old.model and new.model and str(old.model) != str(new.model):
         yield f"the plans are for different models: {old.model} and {new.model}"
     only = [
         f"{_span(periods)} only in the {age} plan"
-        for periods, age in zip(outside, ("old", "new"), strict=True)
+        for periods, age in zip(moved[:2], ("old", "new"), strict=True)
         if periods
     ]
     if only:

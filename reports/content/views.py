@@ -76,6 +76,10 @@ class Stocks:
                 yield labels, name, [*before, *values[item].tolist()]
 
     @property
+    def remark(self) -> str | None:
+        return None if self.name == "stock" else self.name
+
+    @property
     def columns(self) -> list[Label]:
         return [*["opening"] * bool(self.opening.any()), *self.periods]
 

@@ -35,6 +35,7 @@ addEventListener("beforeprint", () => {
     if (holder.closest("details:not([open])")) continue;
     const shown = holder.querySelector("table");
     const table = shown.cloneNode(true);
+    table.classList.add("printed");
     const rows = holder.foundRows?.();
     if (rows && rows.length <= PRINTED_ROWS) {
       table.tBodies[0].innerHTML = rows.join("");

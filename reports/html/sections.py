@@ -42,7 +42,7 @@ def sections(answer: Answer, views: Sequence[View], whole: bool) -> Iterator[str
                 yield _view(view, whole)
         yield from _loads(problem, x, whole)
         for stocks in (view for view in views if isinstance(view, Stocks)):
-            yield section(title(2, stocks.title, stocks.name), stock_table(stocks, whole))
+            yield section(title(2, stocks.title, stocks.remark), stock_table(stocks, whole))
         yield from _plan(answer, x, whole)
     yield from _read(problem.account, whole)
     if answer.history and (whole or len(answer.history) > 1):

@@ -30,7 +30,7 @@ def stock_table(stocks: Stocks, room: int, most: int | None = None) -> list[Line
     lines = _table(
         header, rows, count, len(stocks.side) + 1, room, max(shown - shown % each, each) + (shown < count)
     )
-    return [heading(stocks.title.lower(), None if stocks.name == "stock" else stocks.name), *lines]
+    return [heading(stocks.title.lower(), stocks.remark), *lines]
 
 
 def listing_table(listing: Listing, room: int, most: int | None = None) -> list[Line]:

@@ -37,6 +37,7 @@ def solved(model, *data):
     return model.build(*data).solve(strategy="direct", workers=1, time_limit=120)
 
 
+@functools.cache
 def first_plan(name):
     """Any plan for a shipped model's example: a report does not need the best."""
     model = lotsmith.load(name)
