@@ -31,13 +31,10 @@ class Finder:
 
 def verdict(answer: Answer) -> str:
     """What the status means, and why the run ended."""
-    if answer.status == "optimal" and (answer.frozen is not None or answer.changes):
-        best = "the best plan" + " to within the gap" * bool(answer.gap)
-        terms = [" that keeps what is frozen"] * (answer.frozen is not None)
-        terms += [", changes counted"] * bool(answer.changes)
-        return f"proved to be {best}{''.join(terms)}"
     if answer.status == "optimal":
-        return "no plan is better by more than the gap" if answer.gap else "proved to be the best plan"
+        plan = "plan" + " that keeps what is frozen" * (answer.frozen is not None)
+        proof = f"no {plan} is better by more than the gap" if answer.gap else f"proved to be the best {plan}"
+        return proof + ", changes counted" * bool(answer.changes)
     if answer.status == "infeasible":
         return "no plan meets every constraint" + " and keeps what is frozen" * (answer.frozen is not None)
     if answer.status == "unbounded":

@@ -150,12 +150,12 @@ def _priced(prices: Quantity, horizon: str | None, room: int) -> list[Line]:
 
 
 def _dearest(answer: Answer) -> list[Fact]:
-    """For each constraint, its largest prices first."""
+    """The largest prices of the constraints with fewest rows, which as a rule are the capacities."""
     if answer.duals is None:
         return []
     found: list[Fact] = [("duals", [(printable(meaning(answer)), "dim")])]
-    for prices in sorted(shadow_prices(answer), key=lambda prices: len(prices.values))[:4]:
-        order = np.argsort(-np.abs(prices.values), kind="stable")[: min(np.count_nonzero(prices.values), 3)]
+    for prices in sorted(shadow_prices(answer), key=lambda prices: len(prices.values))[:2]:
+        order = np.argsort(-np.abs(prices.values), kind="stable")[: min(np.count_nonzero(prices.values), 2)]
         rows = [(figure(prices.values[k]), short(member_name(prices.index, k))) for k in order.tolist()]
         text = ", ".join(f"{price} ({where})" if where else price for price, where in rows)
         more = ", ..." * bool(np.count_nonzero(prices.values) > len(rows))
