@@ -35,14 +35,24 @@ def main() -> None:
     demand = np.random.default_rng(0).integers(1, 180, (ITEMS, PERIODS))
     items = [f"SKU-{number:05}" for number in range(ITEMS)]
     problem = lotsmith.load("clsp").build(DATA, {"Items": items, "demand": demand})
-    result = problem.solve(strategy="direct", workers=1, gap=1)
+    cells = [
+        (item, t + 1, int(lot))
+        for item, lots in zip(items, demand, strict=True)
+        for t, lot in enumerate(lots)
+    ]
+    lot_for_lot = {"make": cells, "setup": [(item, t, 1) for item, t, _ in cells], "stock": []}
+    result = problem.solve(start={"variables": lot_for_lot}, time_limit=1e-3)
+    assert result.objective is not None
     with tempfile.TemporaryDirectory() as folder:
-        for name in ("plan.html", "plan.xlsx", "plan"):
+        for name in ("plan.html", "plan.xlsx", "plan", "plan.json"):
             path, began = Path(folder, name), time.perf_counter()
             result.save(path)
             seconds = time.perf_counter() - began
             size = sum(file.stat().st_size for file in (path.iterdir() if path.is_dir() else [path]))
             print(f"{name:10} {seconds:5.2f} s {size / 1e6:5.2f} MB")
+        began = time.perf_counter()
+        lotsmith.diff(Path(folder, "plan.json"), Path(folder, "plan"))
+        print(f"{'diff':10} {time.perf_counter() - began:5.2f} s")
         if chromium := shutil.which("chromium"):
             Path(folder, "empty.html").write_text("<p>")
             for name in ("plan.html", "empty.html"):
