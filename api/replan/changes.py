@@ -26,7 +26,11 @@ class ChangeCost:
         if isinstance(each, bool) or not (isinstance(each, Real) and 0 <= float(each) < math.inf):
             raise UsageError(f"the change cost must be a number from 0 up, not {each!r}")
         program = problem.program
-        binary = program.integer & (program.lower >= 0) & (program.upper <= 1)
+        presence = [tasks.presence for tasks in problem.tasks.values() if not tasks.chooses]
+        stated = np.zeros(program.columns, dtype=bool)  # The other binaries only follow from these.
+        for block in filter(None, [*problem.variables.values(), *presence]):
+            stated[block.span] = True
+        binary = stated & program.integer & (program.lower >= 0) & (program.upper <= 1)
         columns = np.flatnonzero(binary & ~np.isnan(start))
         return cls(float(each), columns, (start[columns] > 0.5).astype(float))
 

@@ -10,12 +10,12 @@ from scipy import sparse
 from ...backends.base import Outcome, Settings
 from ...backends.guard import Guarded
 from ...backends.registry import get_backend
-from ...dsl.compiled.amend import with_columns, with_rows
+from ...dsl.compiled.amend import with_columns, with_integers_at, with_rows
 from ...dsl.compiled.arrays import Bools, Floats, Ints
 from ...dsl.compiled.problem import Block, Problem
 from ...dsl.compiled.program import Program
+from ...dsl.compiled.stated import settled
 from ...dsl.errors import DataError, UsageError
-from ...strategies.engine.repair import verified
 from ...strategies.mip.sparse import counts, entries, owners
 from ..balances import stock_balances, switches_of
 from .decisions import decisions, integer_variables, lot_variables, time_axis
@@ -26,38 +26,57 @@ _LOGIC = 1e3  # How much more a row of integers alone resists being broken than 
 
 def given_variables(problem: Problem) -> list[Block]:
     """What `completed` takes from a plan, beside its tasks."""
-    return [] if problem.tasks else lot_variables(problem) or integer_variables(problem)
+    if problem.tasks:
+        return lot_variables(problem) if stock_balances(problem) else []
+    return lot_variables(problem) or integer_variables(problem)
 
 
 def completed(problem: Problem, x: Floats, place: str) -> Floats:
     """The cheapest plan with these lots, or else the one that breaks least."""
     program = _with_given(problem, x, place)
     outcome = _solved(program)
-    if outcome.x is not None:
-        plan = problem.completed(outcome.x)
-        clean = verified(problem, plan, lambda rest: _solved(rest).x)
-        same = clean is not None and np.allclose(clean, plan, rtol=1e-6, atol=1e-6)
-        return clean if clean is not None and same else plan
+    if outcome.stop == "infeasible":
+        outcome = _least_broken(program, _elastic(problem, program))
     if outcome.stop == "unbounded":
         raise UsageError("with these lots, the objective still improves without limit", place)
-    if outcome.stop == "infeasible":
-        outcome = _solved(_elastic(problem, program))
     if outcome.x is None:
         help = "`solve --start PLAN --freeze PERIOD` searches for longer, and by any strategy"
         raise UsageError(f"the rest of this plan was not found in {SECONDS:g} s", place, help)
-    return problem.completed(outcome.x[: problem.program.columns])
+    return settled(problem, outcome.x[: program.columns])
+
+
+def _least_broken(program: Program, elastic: Program) -> Outcome:
+    """Of the plans that break the same rows by as little, the cheapest."""
+    first = _solved(elastic)
+    if first.x is None:
+        return first
+    slack = first.x[program.columns :]
+    upper = np.concatenate([elastic.upper[: program.columns], np.maximum(slack, 0.0)])
+    second = _solved(replace(elastic, cost=np.concatenate([program.cost, 0 * slack]), upper=upper))
+    return first if second.x is None else second
 
 
 def _solved(program: Program) -> Outcome:
-    return Guarded(get_backend("highs"), program).solve(program, Settings(SECONDS, gap=1e-6))
+    """Solved again with its integers rounded, so that nothing leans on the solver's tolerance."""
+    backend = Guarded(get_backend("highs"), program)
+    outcome = backend.solve(program, Settings(SECONDS, gap=1e-6))
+    if outcome.x is None or not program.integer.any():
+        return outcome
+    exact = backend.solve(with_integers_at(program, np.rint(outcome.x)), Settings(SECONDS))
+    return outcome if exact.x is None else exact
 
 
 def _with_given(problem: Problem, x: Floats, place: str) -> Program:
     """A given value holds even outside its bounds, or where it is no whole number: verifying names that."""
     program = replace(problem.program, no_overlaps=None)
     lower, upper, integer = program.lower.copy(), program.upper.copy(), program.integer.copy()
-    blocks = [*given_variables(problem), *(tasks.block for tasks in problem.tasks.values())]
-    for each in decisions(problem, blocks, time_axis(problem)):
+    schedule = problem.completed(np.nan_to_num(x))
+    tasks = [
+        block for each in problem.tasks.values() for block in (each.block, each.presence, each.ends) if block
+    ]
+    for block in [*tasks, *problem.cumulatives, *problem.successions]:
+        lower[block.span] = upper[block.span] = schedule[block.span]
+    for each in decisions(problem, given_variables(problem), time_axis(problem)):
         span = each.block.span
         if np.isnan(x[span]).any():
             help = "give it a table, or rows under `variables`; values that are left out are 0"

@@ -39,6 +39,8 @@ class Duals:
         self._helpers = np.zeros(problem.program.rows, dtype=bool)
         for part in problem.maxima:
             self._helpers[part.rows] = True
+        for block in problem.definitions:
+            self._helpers[block.span] = True
 
     def names(self) -> list[str]:
         blocks = [block for block in self._problem.constraints if not self._helpers[block.span].all()]

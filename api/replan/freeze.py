@@ -13,7 +13,7 @@ from ...dsl.compiled.problem import Problem
 from ...dsl.data import labels
 from ...dsl.errors import UsageError
 from ...dsl.io.display import counted, figure
-from ...strategies.mip.sparse import entries
+from .begun import held_tasks
 from .decisions import column_periods, decisions, integer_variables, lot_variables, time_axis
 from .held import Held, as_bounds, as_rows, as_written
 
@@ -117,17 +117,8 @@ def _before(problem: Problem, start: Floats, at: object) -> Freeze:
     if isinstance(at, bool) or not isinstance(at, int | float | np.number) or not 0 <= float(at) < math.inf:
         message = f"tasks are frozen at a time, and {labels.describe(at)} is none"
         raise UsageError(message, _PLACE, "give a number from 0 up, in the unit of the tasks' durations")
-    time, parts, count = float(at), [], 0
-    for name, tasks in problem.tasks.items():
-        block = tasks.block
-        starts, size = start[block.span], len(block.index)
-        begun = starts < time - _NOISE * max(1.0, time)
-        columns = entries(
-            1.0, np.arange(size), block.start + np.arange(size), (size, problem.program.columns)
-        )
-        lower, upper = np.where(begun, starts, time), np.where(begun, starts, np.inf)
-        parts.append(Held(f"frozen {name}", block.index, columns, lower, upper))
-        count += int(begun.sum())
+    time = float(at)
+    parts, count = held_tasks(problem, start, time)
     summary = (
         f"frozen before {figure(time)}: {counted(count, 'task')}, and no other may start earlier; "
         "the status and bound are for the frozen problem"

@@ -25,10 +25,8 @@ class Held:
     upper: Floats
 
     def only(self, kept: Bools) -> Held:
-        index = self.index
-        listed = tuple(index.codes(k)[kept] for k in range(len(index.axes)))
         sums = self.sums[np.flatnonzero(kept)]
-        return Held(self.name, Index(index.axes, listed or None), sums, self.lower[kept], self.upper[kept])
+        return Held(self.name, self.index.where(kept), sums, self.lower[kept], self.upper[kept])
 
 
 def as_rows(problem: Problem, parts: Iterable[Held], place: str) -> Problem:

@@ -10,6 +10,7 @@ import pytest
 import lotsmith
 from lotsmith.models import catalog
 from support.answers import first_plan
+from support.schedules import CREWS, FLEXIBLE, crews, flexible
 from support.weeks import DEMAND, PLANT, RESPELT, RESPELT_DATA, best, built, last_week, weeks
 
 
@@ -83,3 +84,24 @@ def test_a_moved_task_needs_no_new_end():
 def test_a_plan_without_lots_is_refused():
     with pytest.raises(lotsmith.DataError, match="no `make`"):
         built("clsp", weeks(1, 4)).verify({"variables": {"setup": []}}, complete=True)
+
+
+@pytest.mark.parametrize(
+    ("model", "data"), [(FLEXIBLE, flexible(0)), (CREWS, crews(1))], ids=["next", "cumulative"]
+)
+def test_a_schedule_with_choices_completes_to_its_own_cost(model, data):
+    problem = built(model, data)
+    result = best(problem, duals=True)
+    verdict = problem.verify(result, complete=True)
+    assert verdict == [] and verdict.objective == pytest.approx(result.objective)
+    assert set(result.to_dict()["duals"]) <= {"released", "order", "spend", "crew", "fixed", "never"}
+
+
+def test_a_lot_beyond_a_big_m_that_only_costs_justify():
+    text = """model free horizon T param d[T] var make[T] >= 0 var on[T] binary var left[T] >= 0 initial 0
+    minimize cost: sum(50 * on[t] + left[t] for t in T)
+    constraint flow[t in T]: left[t-1] + make[t] == d[t] + left[t]
+    constraint link[t in T]: not on[t] implies make[t] <= 0"""
+    old, problem = best(built(text, {"T": 2, "d": [10, 30]})), built(text, {"T": 2, "d": [10, 5]})
+    assert problem.verify(old, complete=True).objective == 50 + 30 + 25
+    assert best(problem, start=old, freeze=1).objective == 50 + 30 + 25

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 import lotsmith
-from lotsmith.api.diff import diff
+from lotsmith import diff
 from support.answers import HOSTILE, lot_for_lot
 from support.shared import ROOT
 from support.weeks import DEMAND, best, built, last_week, weeks

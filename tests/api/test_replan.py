@@ -17,6 +17,14 @@ constraint keep_lot[i in Items, t in Periods where position(t) <= until]: make[i
 constraint keep_setup[i in Items, t in Periods where position(t) <= until]:
     setup[i, t] == (if was_made[i, t] > 0 then 1 else 0)
 """
+CHOICES = """model choices set Jobs set Machines param length[Jobs, Machines] param pause
+task way[j in Jobs, m in Machines] lasts length[j, m] optional
+task job[j in Jobs] = one_of(way[j, m] for m in Machines)
+task rest lasts 1
+minimize makespan: max(end(job[j]) for j in Jobs)
+constraint machine[m in Machines]: no_overlap(way[j, m] for j in Jobs)
+constraint fixed: start(rest) == pause
+"""
 
 
 def rolled(result, **changed):
@@ -193,3 +201,27 @@ def test_bad_terms_are_refused(cli, flags, message):
 def test_a_time_is_a_number():
     with pytest.raises(lotsmith.UsageError, match="frozen at a time"):
         built("jobshop").solve(start={"tasks": {}}, freeze="noon")
+
+
+@pytest.mark.parametrize(
+    ("solver", "strategy"), [("highs", "direct"), ("highs", "auto"), ("cpsat", "direct")]
+)
+def test_a_task_that_has_begun_keeps_its_machine(solver, strategy):
+    old = best(built(CHOICES, {"Jobs": 3, "Machines": 2, "length": [[2, 9], [9, 3], [2, 9]], "pause": 9}))
+    assert set(old["way"]) == {(1, 1), (2, 2), (3, 1)}
+    # Machine 1 has slowed down, a fourth job has come, and a break has just begun.
+    data = {"Jobs": 4, "Machines": 2, "length": [[6, 1], [9, 3], [6, 1], [9, 1]], "pause": 0.5}
+    problem = built(CHOICES, data)
+    result = best(problem, start=old, freeze=1, solver=solver, strategy=strategy)
+    assert result.objective == 6 and problem.verify(result) == []
+    for key, task in result["way"].items():
+        assert task.start >= 1 or old["way"][key].start == task.start
+    assert sum(task.start == 0 for task in result["way"].values()) == 2 and "2 tasks" in result.notes[0]
+
+
+def test_a_move_to_another_machine_is_two_changes():
+    data = {"Jobs": 1, "Machines": 2, "pause": 9}
+    old = best(built(CHOICES, data, {"length": [[2, 9]]}))
+    problem = built(CHOICES, data, {"length": [[7, 2]]})
+    moved, stayed = (best(problem, start=old, change_cost=each) for each in (2, 3))
+    assert (moved.objective, moved.changes, stayed.objective, stayed.changes) == (2, 2, 7, 0)

@@ -119,17 +119,17 @@ def test_a_job_shop_has_a_list_for_each_machine(tmp_path):
 
 def test_every_output_says_what_was_read(cli):
     Path("first.json").write_text(json.dumps(BAKERY))
-    Path("<b>.json").write_text('{"capacity": 210}')
+    Path("a<b>.json").write_text('{"capacity": 210}')
     outputs = [word for name in ("p.json", "p.xlsx", "p.html") for word in ("--output", name)]
-    status, out, _ = cli("solve", "clsp", "first.json", "<b>.json", *outputs, *FAST)
-    assert status == 0 and re.search(r"capacity +4 from <b>.json.*total 840", out)
+    status, out, _ = cli("solve", "clsp", "first.json", "a<b>.json", *outputs, *FAST)
+    assert status == 0 and re.search(r"capacity +4 from a<b>.json.*total 840", out)
     assert out.endswith("wrote p.json, p.xlsx, p.html\n")
-    assert json.loads(Path("p.json").read_text())["data"] == ["first.json", "<b>.json"]
+    assert json.loads(Path("p.json").read_text())["data"] == ["first.json", "a<b>.json"]
     book = openpyxl.load_workbook("p.xlsx")
     assert ("run", "data", "first.json") in list(book["summary"].values)
     assert ("parameter", "demand", 590) in [(*row[:2], row[-1]) for row in book["data_read"].values]
     page = Path("p.html").read_text(encoding="utf-8")
-    assert "What was read" in page and "&lt;b&gt;.json" in page and "<b>.json" not in page
+    assert "What was read" in page and "a&lt;b&gt;.json" in page and "a<b>.json" not in page
 
 
 class Terminal(io.StringIO):
