@@ -37,7 +37,7 @@ class Problem:
     def solve(
         self,
         *,
-        solver: str = "highs",
+        solver: str | None = None,
         strategy: str | Callable[..., object] | None = None,
         time_limit: float = 60,
         gap: float = 1e-4,
@@ -69,7 +69,7 @@ class Problem:
         frozen = terms.frozen()
         answer = run(
             terms.charged(frozen),
-            get_backend(solver),
+            get_backend("highs" if solver is None else solver),
             strategy,
             seconds=time_limit,
             gap=gap,
@@ -82,6 +82,7 @@ class Problem:
             cluster=cluster,
             progress=progress,
             began=began,
+            solver_named=solver is not None,
         )
         result = Result(terms.answer(answer), self._inputs, frozen)
         return result._with_duals() if duals else result
@@ -110,8 +111,8 @@ class Problem:
         check_limits(time_limit, gap=0.0, seed=0, workers=None)
         return explain(self._held(start, freeze), get_backend(solver), time_limit)
 
-    def export(self, path: str | os.PathLike[str]) -> None:
-        """Write an .lp or .mps file."""
+    def export(self, path: str | os.PathLike[str]) -> list[str]:
+        """Write an .lp or .mps file. Gives notes on what some readers of such a file get wrong."""
         from ..backends import lp, mps
 
         write = {".lp": lp.write, ".mps": mps.write}.get(Path(path).suffix.lower())
@@ -121,6 +122,7 @@ class Problem:
         linear = self._linear()
         with writing(Path(path)) as draft, draft.open("w", encoding="ascii", newline="\n") as file:
             write(linear, file)
+        return mps.caveats(linear) if write is mps.write else []
 
     def to_highs(self) -> Any:
         """A `highspy.Highs`, loaded and not yet run, with the model's own objective and sense."""

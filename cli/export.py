@@ -26,11 +26,12 @@ def run(arguments: argparse.Namespace) -> int:
         check_writable(path, [*model._ir.files, *arguments.data])
     problem = None
     for path in arguments.output:
+        notes = []
         if path.suffix.lower() == ".tex":
             with writing(path) as draft:
                 draft.write_text(model.to_latex(), encoding="utf-8")
         else:
             problem = problem or build_problem(arguments, model)
-            problem.export(path)
-        print(f"wrote {printable(str(path))}")
+            notes = problem.export(path)
+        print(f"wrote {printable(str(path))}", *(f"note: {note}" for note in notes), sep="\n")
     return 0

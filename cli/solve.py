@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_model_arguments(parser)
     add_solver_arguments(parser)
+    parser.set_defaults(solver=None)  # A solver that is named is the only one used.
     add = parser.add_argument
     repeated: dict[str, Any] = {"action": "append", "default": []}
     add("--solver-option", metavar="KEY=VALUE", help="by the solver's own name; may repeat", **repeated)
@@ -47,7 +48,7 @@ def run(arguments: argparse.Namespace) -> int:
     options = dict(map(_solver_option, arguments.solver_option))
     if "numpy" not in sys.modules and not arguments.cluster:
         # Imports are most of a small solve, so a worker does its own while this process reads the model.
-        on_cvxpy = arguments.solver.lower().startswith("cvxpy")
+        on_cvxpy = (arguments.solver or "").lower().startswith("cvxpy")
         prestart("scipy.sparse", "highspy", *["cvxpy"] * on_cvxpy)
     problem = build_problem(arguments)
 

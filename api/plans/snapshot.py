@@ -95,6 +95,8 @@ def _from_tables(path: Path) -> dict[str, Any]:
             "this is not a saved plan: it has no `summary`", str(path), "`solve --output` writes one"
         )
     document = tables.head()
+    if document["status"] not in ("optimal", "feasible"):
+        return document | {"variables": {}}
     listed = {
         kind: {
             each.name: str(each.value).split(", ") for each in tables.section(kind) if each.value is not None

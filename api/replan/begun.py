@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,17 +18,34 @@ from .held import Held
 def held_tasks(problem: Problem, start: Floats, time: float) -> tuple[list[Held], int]:
     """The rows, and how many tasks have begun."""
     begun = np.zeros(problem.program.columns, dtype=bool)
-    for tasks in problem.tasks.values():
+    for tasks in (each for each in problem.tasks.values() if not each.chooses):
         begun[tasks.block.span] = tasks.present(start) & (start[tasks.block.span] < time * (1 - 1e-9))
     members, settled = _choices(problem, begun)
     # A break that the model itself puts at a time is where the data says, in the past or not.
     plain = canonical(problem.program) if problem.program.rows else problem.program
     pinned = plain.lower == plain.upper
-    stays, waits = begun & ~settled & ~pinned, ~(begun | settled | members | pinned) & (time > 0)
+    stays, waits = begun & ~pinned, ~(begun | settled | members | pinned) & (time > 0)
     parts = [
         part for tasks in problem.tasks.values() for part in _held(problem, tasks, start, time, stays, waits)
     ]
-    return parts, int(np.count_nonzero(begun & ~settled))
+    return parts, int(np.count_nonzero(begun))
+
+
+def postponed(problem: Problem, time: float) -> Problem:
+    """A big-M may assume that no task need start after some moment. A freeze puts that off by `time`."""
+    derived, program = problem.derived, problem.program
+    if derived is None or not (problem.assumptions and time):
+        return problem
+    implied = np.isinf(derived.written)
+    rows, switches, active = derived.rows[implied], derived.switches[implied], derived.active[implied]
+    room = time * (abs(program.matrix) @ ~program.integer)[rows]
+    room *= np.where(np.isfinite(program.row_upper[rows]), 1.0, -1.0)
+    matrix = program.matrix + entries(room * (2 * active - 1), rows, switches, program.matrix.shape)
+    shift = np.bincount(rows, room * active, program.rows)
+    wider = replace(
+        program, matrix=matrix, row_lower=program.row_lower + shift, row_upper=program.row_upper + shift
+    )
+    return replace(problem, program=wider)
 
 
 def _choices(problem: Problem, begun: Bools) -> tuple[Bools, Bools]:

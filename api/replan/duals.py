@@ -44,7 +44,7 @@ class Duals:
 
     def names(self) -> list[str]:
         blocks = [block for block in self._problem.constraints if not self._helpers[block.span].all()]
-        return list(dict.fromkeys(block.name for block in blocks))
+        return list(dict.fromkeys(block.name for block in blocks if block.name not in self._problem.tasks))
 
     def of(self, name: str) -> ShadowPrices:
         """The two sides of a chained or implied comparison share their labels, and so one price."""

@@ -13,7 +13,7 @@ from ...dsl.compiled.problem import Problem
 from ...dsl.data import labels
 from ...dsl.errors import UsageError
 from ...dsl.io.display import counted, figure
-from .begun import held_tasks
+from .begun import held_tasks, postponed
 from .decisions import column_periods, decisions, integer_variables, lot_variables, time_axis
 from .held import Held, as_bounds, as_rows, as_written
 
@@ -26,12 +26,13 @@ class Freeze:
     at: Label  # The period or the time.
     parts: list[Held]
     notes: list[str]
+    time: float = 0.0  # Before which no other task may start.
 
     def for_search(self, problem: Problem) -> Problem:
-        return as_bounds(self._unlimited(problem), self.parts, _PLACE)
+        return as_bounds(self._unlimited(postponed(problem, self.time)), self.parts, _PLACE)
 
     def for_explaining(self, problem: Problem) -> Problem:
-        return as_rows(problem, self.parts, _PLACE)
+        return as_rows(self._unlimited(postponed(problem, self.time)), self.parts, _PLACE)
 
     def _unlimited(self, problem: Problem) -> Problem:
         """A big-M may assume that no lot exceeds the remaining demand, and a frozen one can."""
@@ -123,4 +124,4 @@ def _before(problem: Problem, start: Floats, at: object) -> Freeze:
         f"frozen before {figure(time)}: {counted(count, 'task')}, and no other may start earlier; "
         "the status and bound are for the frozen problem"
     )
-    return Freeze(labels.as_label(time), parts, [summary])
+    return Freeze(labels.as_label(time), parts, [summary], time)

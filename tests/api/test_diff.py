@@ -81,11 +81,13 @@ def test_labels_stay_text_in_the_page_and_the_workbook(tmp_path):
 def test_the_command(cli):
     last_week().save("old.xlsx")
     this_week().save("new.json")
+    best(built("clsp", weeks(1, 6), {"capacity": 1})).save("none.xlsx")
     status, out, _ = cli("diff", "old.xlsx", "new.json", "--output", "d.html")
     assert status == 0 and "values of make" in out and out.endswith("wrote d.html\n")
     for flags, message in [
         (["new.json", "--output", "old.xlsx"], "would overwrite"),
         (["new.json", "--output", "d.json"], ".html or .xlsx"),
+        (["none.xlsx"], "holds no plan"),
         (["d.html"], "cannot be read from a report"),
         ([RELEASED / "shop.json"], "shares no variable"),
         ([RELEASED / "template.xlsx"], "not a saved plan"),

@@ -225,3 +225,12 @@ def test_a_move_to_another_machine_is_two_changes():
     problem = built(CHOICES, data, {"length": [[7, 2]]})
     moved, stayed = (best(problem, start=old, change_cost=each) for each in (2, 3))
     assert (moved.objective, moved.changes, stayed.objective, stayed.changes) == (2, 2, 7, 0)
+
+
+def test_a_freeze_far_beyond_the_time_that_a_big_m_assumed():
+    text = """model m set Jobs task job[j in Jobs] lasts 2 var late[Jobs] binary
+    minimize cost: sum(start(job[j]) + 5 * late[j] for j in Jobs)
+    constraint due[j in Jobs]: not late[j] implies end(job[j]) <= 3
+    constraint machine: no_overlap(job[j] for j in Jobs)"""
+    result = best(built(text, {"Jobs": 2}), start=best(built(text, {"Jobs": 1})), freeze=100)
+    assert (result.status, result.objective) == ("optimal", 105)
