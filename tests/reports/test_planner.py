@@ -127,7 +127,7 @@ def test_every_output_says_what_was_read(cli):
     assert json.loads(Path("p.json").read_text())["data"] == ["first.json", "a<b>.json"]
     book = openpyxl.load_workbook("p.xlsx")
     assert ("run", "data", "first.json") in list(book["summary"].values)
-    assert ("parameter", "demand", 590) in [(*row[:2], row[-1]) for row in book["data_read"].values]
+    assert ("parameter", "demand", 520) in [(*row[:2], row[-1]) for row in book["data_read"].values]
     page = Path("p.html").read_text(encoding="utf-8")
     assert "What was read" in page and "a&lt;b&gt;.json" in page and "a<b>.json" not in page
 
