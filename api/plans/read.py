@@ -28,6 +28,7 @@ class Reading:
     periods: list[Any] | None  # The plan's own horizon, if it states that.
     matched: int
     strangers: list[DataError]  # Names and rows that the model lacks.
+    past: list[str]  # For each of those rows that is in a period outside the horizon: that period.
 
 
 def read_start(problem: Problem, plan: Stored, options: TableOptions) -> tuple[Floats, list[str]]:
@@ -43,14 +44,20 @@ def read_start(problem: Problem, plan: Stored, options: TableOptions) -> tuple[F
     if not reading.strangers:
         return x, []
     left_out = counted(len(reading.strangers), "part")
-    return x, [f"{left_out} of the start did not fit and had no effect: {reading.strangers[0].message}"]
+    cause = reading.strangers[0].message
+    if len(reading.past) == len(reading.strangers):
+        first, *more = dict.fromkeys(reading.past)
+        cause = f"the horizon does not have {first}" + f" and {counted(len(more), 'other period')}" * bool(
+            more
+        )
+    return x, [f"{left_out} of the start did not fit and had no effect: {cause}"]
 
 
 def read_plan(problem: Problem, plan: Stored, options: TableOptions) -> Reading:
     place, document = opened(plan, partial(_from_tables, problem, options), options.encoding)
     x, ends = np.full((2, problem.program.columns), np.nan)
     tasks = {name: part.block for name, part in problem.tasks.items()}
-    matched, strangers = 0, []
+    matched, strangers, past = 0, [], []
     for key, blocks, width in (("variables", problem.variables, 1), ("tasks", tasks, 2)):
         for name, rows in section(document, key, place).items():
             if name not in blocks:
@@ -66,19 +73,31 @@ def read_plan(problem: Problem, plan: Stored, options: TableOptions) -> Reading:
                 ends[block.start + positions[known]] = numbers[known, 1]
             x[block.start + positions[known]] = numbers[known, 0]
             matched += int(known.sum())
-            for k in np.flatnonzero(~known).tolist():
+            unknown = np.flatnonzero(~known).tolist()
+            past += _past(problem, block, [rows[k] for k in unknown])
+            for k in unknown:
                 title = f"{name}[{', '.join(map(str, rows[k][:-width]))}]"
                 strangers.append(
                     DataError(f"the model has no `{title}`", place, "is this a plan for other data?")
                 )
     mark_presence(problem, x, section(document, "tasks", place))
-    return Reading(place, x, ends, document.get("objective"), document.get("periods"), matched, strangers)
+    return Reading(
+        place, x, ends, document.get("objective"), document.get("periods"), matched, strangers, past
+    )
 
 
 def _from_tables(problem: Problem, options: TableOptions, path: Any) -> object:
     from .tables import plan_document
 
     return plan_document(problem, path, options)
+
+
+def _past(problem: Problem, block: Block, rows: list[Any]) -> list[str]:
+    if problem.horizon not in block.index.names:
+        return []
+    axis = block.index.names.index(problem.horizon)
+    codes = labels.find(block.index.axes[axis], [row[axis] for row in rows])
+    return [str(row[axis]) for row, code in zip(rows, codes, strict=True) if code < 0]
 
 
 def _new_periods(problem: Problem, time: Axis, reading: Reading) -> Ints:

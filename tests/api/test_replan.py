@@ -50,7 +50,7 @@ def test_a_frozen_replan_is_the_hand_fixed_model(form, tmp_path):
     assert all(result["make"][key] == old["make"][key] for key in itertools.product(DEMAND, ["W2", "W3"]))
     assert result.status == "optimal" and problem.verify(result) == []
     assert "frozen through W3: make, setup" in result.notes[0] and "for the frozen problem" in result.notes[0]
-    assert "did not fit" in result.notes[1] and result.to_dict()["frozen"] == "W3"
+    assert "horizon does not have W1" in result.notes[1] and result.to_dict()["frozen"] == "W3"
 
 
 @pytest.mark.parametrize("strategy", ["auto", "relax_and_fix then fix_and_optimize", "rolling_horizon"])
