@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
+from ...backends import clock
 from ...dsl.compiled.arrays import Bools, Floats
 from ..engine.search import Search
 from ..mip.formulation import Formulation, formulate
@@ -63,9 +63,9 @@ class Alns:
         """Draw an operator, give its subproblem of `x` to `repair`, and learn from how that went."""
         operator = self.operators[self._choose([operator.score for operator in self.operators])]
         wide = self._choose(self.reaches)
-        began = time.monotonic()
+        began = clock.now()
         attempt = repair(*self.destroy(operator, x, wide), bool(wide))
-        spent = time.monotonic() - began
+        spent = clock.now() - began
 
         for score in (operator.score, self.reaches[wide]):
             score.add(attempt.gain, spent)

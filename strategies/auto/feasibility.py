@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import time
 from dataclasses import replace
 
 import numpy as np
 
+from ...backends import clock
 from ...dsl.compiled.amend import with_integers_at
 from ...dsl.compiled.arrays import Bools, Floats
 from ...dsl.compiled.program import Program
@@ -39,8 +39,8 @@ def find_plan(search: Search, solver: bool = True) -> Plan | None:
             conclude(search, outcome)
             if outcome.stop != "limit" or not repair.possible:
                 break
-        until = time.monotonic() + seconds * TUNING.repair_turns
-        while repair.possible and search.best is None and not search.done() and time.monotonic() < until:
+        until = clock.now() + seconds * TUNING.repair_turns
+        while repair.possible and search.best is None and not search.done() and clock.now() < until:
             repair.step(search)
         seconds, turn = seconds * TUNING.turn_growth, turn + 1
     return search.best

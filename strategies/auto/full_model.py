@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import bisect
-import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
+from ...backends import clock
 from ..direct import close_leaks, conclude
 from ..engine.search import Search
 from ..engine.watchers import Follower
@@ -34,25 +34,25 @@ class _TimeSharer(Follower):
         super().__init__(search, None)
         self.other, self.pays = other, True
         self.trial = max(TUNING.trial_share * search.remaining(), TUNING.trial_seconds)
-        self.resumed, self.own = time.monotonic(), 0.0
+        self.resumed, self.own = clock.now(), 0.0
         self.owed = 0.0  # Seconds that other work is due.
         self.times: list[float] = []  # The solver's own, at which it had `bounds`.
         self.bounds: list[float] = []
 
     def proved(self, bound: float) -> None:
         super().proved(bound)
-        self.times.append(self.own + time.monotonic() - self.resumed)
+        self.times.append(self.own + clock.now() - self.resumed)
         self.bounds.append(bound)
 
     def wants_stop(self) -> bool:
-        worked = time.monotonic() - self.resumed
+        worked = clock.now() - self.resumed
         self.own += worked
         self.owed = min(self.owed + worked * (1 / self._share() - 1), TUNING.longest_pause)
         while self.owed > 0 and not self.search.done():
-            began = time.monotonic()
+            began = clock.now()
             self.pays = self.other()
-            self.owed -= time.monotonic() - began
-        self.resumed = time.monotonic()
+            self.owed -= clock.now() - began
+        self.resumed = clock.now()
         return self.search.done()
 
     def _share(self) -> float:

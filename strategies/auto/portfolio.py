@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import itertools
-import time
 from functools import cached_property
 
+from ...backends import clock
 from ..engine.plan import improves
 from ..engine.search import Search
 from ..mip.formulation import HEAVY_ROOT_SHARE, MANY, ROOT_SHARE, Formulation, formulate, guided
@@ -86,9 +86,9 @@ class _Worker:
     def _fix_in_windows(self, passes: int | None) -> None:
         search, formulation = self.search, self.formulation
         for size in itertools.islice(windows(formulation), self.skipped, passes):
-            began, before = time.monotonic(), search.best
+            began, before = clock.now(), search.best
             plan = fix_in_windows(search, formulation, size)
-            took = time.monotonic() - began
+            took = clock.now() - began
             paid = plan is not None and (improves(plan.cost, before) or took < TUNING.quick_pass_seconds)
             if not paid or took >= TUNING.cheap_pass_share * search.remaining():
                 return

@@ -6,12 +6,12 @@ Rows within one item are left out, so this is a relaxation, and any prices give 
 from __future__ import annotations
 
 import contextlib
-import time
 from dataclasses import replace
 
 import numpy as np
 import scipy.sparse as sp
 
+from ....backends import clock
 from ....dsl.compiled.arrays import Bools, Floats, Ints, Matrix
 from ....dsl.compiled.program import Program
 from ...engine.search import Search
@@ -36,7 +36,7 @@ def generate_columns(
 
     With `like`, the program is a restriction of the one which gave that: it starts there, and proves nothing.
     """
-    deadline = time.monotonic() + seconds
+    deadline = clock.now() + seconds
     master = _Master(program, items)
     if master.shared.rows > ROWS_EACH * len(items) + FEW_ROWS:
         return None
@@ -54,7 +54,7 @@ def generate_columns(
     found, fits, strained = None, False, np.ones(len(loads), dtype=bool)
     for round_ in range(ROUNDS):
         if round_ == (0 if like else 2) and strained.mean() > FAR and len(items) >= SMOOTH:
-            climbed = _climb(search, master, centre, loads, (deadline - time.monotonic()) / 2)
+            climbed = _climb(search, master, centre, loads, (deadline - clock.now()) / 2)
             steps, value = master.answer(climbed)
             if value > bound:
                 centre, bound = climbed, value
@@ -62,7 +62,7 @@ def generate_columns(
                 box = np.minimum(box, NEAR * (np.abs(centre) @ loads) / (len(loads) * loads) + 1e-9)
                 master.age[:] = AGE
                 master.add(steps, np.arange(len(items)))
-        outcome = search.solve(master.program(centre, box), seconds=deadline - time.monotonic())
+        outcome = search.solve(master.program(centre, box), seconds=deadline - clock.now())
         if outcome.x is None or outcome.duals is None or outcome.objective is None:
             break
         prices, worth = np.split(outcome.duals, [master.shared.rows])
@@ -93,7 +93,7 @@ def _climb(search: Search, master: _Master, prices: Floats, loads: Floats, secon
     """With many items the bound is nearly smooth in the prices, and a step costs far less than a master."""
     from scipy.optimize import Bounds, minimize
 
-    shared, deadline = master.shared, time.monotonic() + seconds
+    shared, deadline = master.shared, clock.now() + seconds
     bound = master.answer(prices)[1]
     lower, upper = np.isfinite(shared.row_lower), np.isfinite(shared.row_upper)
     unit = (abs(bound) + 1) / (len(loads) * loads)
@@ -101,7 +101,7 @@ def _climb(search: Search, master: _Master, prices: Floats, loads: Floats, secon
     def descent(scaled: Floats) -> tuple[float, Floats]:
         nonlocal bound, prices
         steps, value = master.answer(scaled * unit)
-        if value == -np.inf or search.done() or time.monotonic() > deadline:
+        if value == -np.inf or search.done() or clock.now() > deadline:
             raise StopIteration
         if value > bound:
             bound, prices = value, scaled * unit

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
+from ....backends import clock
 from ....backends.base import Outcome
 from ....dsl.compiled.amend import with_rows
 from ....dsl.compiled.arrays import Floats
@@ -35,12 +35,12 @@ def cut_rounds(
     search: Search, program: Program, violated: Callable[[Floats], Program], seconds: float
 ) -> tuple[Program, Relaxed | None]:
     """Add violated rows until the relaxation stops rising. Gives the program with those that matter."""
-    deadline = time.monotonic() + seconds
+    deadline = clock.now() + seconds
     relaxation = search.relaxation(program)
     solved: tuple[Program, Outcome] | None = None
     cut, stalls, complete = program, 0, False
     for _ in range(ROUNDS):
-        outcome = relaxation.solve(min(deadline - time.monotonic(), search.remaining()))
+        outcome = relaxation.solve(min(deadline - clock.now(), search.remaining()))
         if outcome.stop != "optimal" or outcome.x is None or outcome.objective is None:
             break
         before = solved[1].objective if solved else None
