@@ -14,11 +14,11 @@ from typing import Literal, TypeAlias
 import numpy as np
 from scipy import sparse
 
-from ..dsl.compiled.amend import with_columns, with_rows
 from ..dsl.compiled.arrays import Bools, Floats, Ints
 from ..dsl.compiled.bounds import propagate
 from ..dsl.compiled.problem import Block, Derived, Problem
 from ..dsl.compiled.program import NoOverlaps, Program
+from .task_rules import count_rules, group_blocks, with_task_rules
 
 Kind: TypeAlias = Literal["row", "group", "lower", "upper", "integer"]
 KINDS: tuple[Kind, ...] = ("row", "group", "lower", "upper", "integer")
@@ -62,7 +62,7 @@ class ConstraintSet:
     def blocks(self) -> Iterator[tuple[Kind, Block]]:
         problem = self.problem
         yield from (("row", block) for block in problem.constraints)
-        yield from (("group", block) for block in problem.no_overlaps)
+        yield from (("group", block) for block in group_blocks(problem))
         yield from ((kind, block) for kind in OF_COLUMNS for block in problem.column_blocks)
 
     @cached_property
@@ -135,7 +135,7 @@ def constraint_set(problem: Problem) -> ConstraintSet:
     program = problem.program
     none = np.zeros(0, dtype=np.int64)
     derived = problem.derived or Derived(none, none, np.zeros(0), np.zeros(0))
-    full, groups = _with_orders(_unswitched(problem, derived), program.no_overlaps)
+    full, groups = _with_task_rules(problem, _unswitched(problem, derived))
     base_lower, base_upper = np.full(program.columns, -np.inf), np.full(program.columns, np.inf)
     for block in problem.variables.values():
         span = block.span
@@ -147,16 +147,21 @@ def constraint_set(problem: Problem) -> ConstraintSet:
             base_lower[span], base_upper[span] = 0.0, 1.0
     base_lower[derived.switches], base_upper[derived.switches] = 0.0, 1.0
     rows, integer = np.ones(program.rows, dtype=bool), program.integer.copy()
-    for part in problem.maxima:
-        # These define a `max`; the rule is the row that uses it.
-        span = part.block.span
-        rows[part.rows], integer[span] = False, False
+    # What defines a `max`, a task's end or a `piecewise` is no rule; the row that uses it is.
+    for defining in [*(part.rows for part in problem.maxima), *(block.span for block in problem.definitions)]:
+        rows[defining] = False
+    for block in [
+        *problem.helper_blocks,
+        *(tasks.presence for tasks in problem.tasks.values() if tasks.presence),
+    ]:
+        span = block.span
+        integer[span] = False
         base_lower[span], base_upper[span] = program.lower[span], program.upper[span]
     integer[derived.switches[np.isinf(derived.written)]] = False  # `implies` means nothing else.
-    count = 0 if program.no_overlaps is None else len(program.no_overlaps)
+    count = count_rules(problem)
     parts = [
         rows,
-        np.ones(count, dtype=bool),
+        np.arange(count + (program.no_overlaps is not None and not program.no_overlaps.plain)) < count,
         program.lower > base_lower,
         program.upper < base_upper,
         integer,
@@ -221,36 +226,18 @@ def _unswitched(problem: Problem, switches: Derived) -> Switched:
     # A bound such as 1e9 stands for infinity, and says nothing of the model's scale.
     largest = figures[figures <= max(1e8, 1e4 * np.median(figures))].max()
     work = sum(float(tasks.durations.sum()) for tasks in problem.tasks.values())
+    if (rules := problem.program.no_overlaps) is not None and rules.sequences:
+        times = rules.sequences.times
+        work += len(rules.columns) * float(times.max(where=np.isfinite(times), initial=0.0))
     return Switched(program, switches, _REACH * float(largest) + 2 * work)
 
 
-def _with_orders(switched: Switched, groups: NoOverlaps | None) -> tuple[Switched, Ints]:
-    """Of each pair, the first ends by the second's start if an order column is 1; else the reverse."""
-    if groups is None or not len(groups):
+def _with_task_rules(problem: Problem, switched: Switched) -> tuple[Switched, Ints]:
+    if problem.program.no_overlaps is None:
         return switched, np.zeros(0, dtype=np.int64)
-    pairs, owners = [], []
-    for group in range(len(groups)):
-        entries = np.arange(groups.offsets[group], groups.offsets[group + 1])
-        entries = entries[groups.durations[entries] > 0]
-        pairs.append(entries[np.array(np.triu_indices(len(entries), 1))])
-        owners.append(np.full(pairs[-1].shape[1], group))
-    one, other = np.concatenate(pairs, axis=1)
-    before, after, count = np.concatenate([one, other]), np.concatenate([other, one]), len(one)
-    program, old = switched.program, switched.switches
-    new = Derived(
-        rows=program.rows + np.arange(2 * count),
-        switches=program.columns + np.tile(np.arange(count), 2),
-        active=np.repeat([1.0, 0.0], count),
-        written=np.full(2 * count, np.inf),
-    )
-    program = with_columns(program, np.ones(count), integer=True)
-    picks = sparse.eye_array(program.columns, format="csr")
-    rows = picks[groups.columns[after]] - picks[groups.columns[before]]
-    program = with_rows(program, rows, groups.durations[before])
-    joined = Derived(
-        *(np.concatenate(both) for both in zip(vars(old).values(), vars(new).values(), strict=True))
-    )
-    return Switched(program, joined, switched.reach), np.tile(np.concatenate(owners), 2)
+    program, new, owners = with_task_rules(problem, switched.program)
+    pairs = zip(vars(switched.switches).values(), vars(new).values(), strict=True)
+    return Switched(program, Derived(*map(np.concatenate, pairs)), switched.reach), owners
 
 
 def _groups(groups: NoOverlaps | None, kept: Bools) -> NoOverlaps | None:

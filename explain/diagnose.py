@@ -44,7 +44,8 @@ def stages(
     deadline = time.monotonic() + 0.97 * min(seconds, 1e9)  # A solver overruns a little.
     # The amounts of a remedy are continuous, whatever the model is.
     linear = Guarded(backend if backend.continuous else get_backend("highs"), problem.program)
-    solvers = Solvers(linear, Guarded(backend, problem.program) if backend.native_tasks else None)
+    plain = problem.program.no_overlaps is None or problem.program.no_overlaps.plain
+    solvers = Solvers(linear, Guarded(backend, problem.program) if backend.native_tasks and plain else None)
     system = constraint_set(problem)
     every = families(system)
     frozen = frozen_rules(system, every)

@@ -11,6 +11,7 @@ from ..dsl.compiled.problem import block_at
 from .constraint_set import ConstraintSet, Kind
 from .findings import Rule
 from .limits import Limit, limit_of
+from .task_rules import changeover_statement
 from .wording import abridged, amount, reading, term
 
 _OF_COLUMNS: dict[Kind, str] = {"lower": "lower bounds", "upper": "upper bounds", "integer": "integrality"}
@@ -51,6 +52,8 @@ def describe(system: ConstraintSet, family: Family, rule: int) -> Rule:
     if kind == "row":
         name = problem.row_name(number)
         statement = f"{name}: {reading(system, number)}"
+    elif kind == "group" and number >= len(program.no_overlaps or ()):
+        name, statement = changeover_statement(problem, number)
     elif kind == "group":
         assert program.no_overlaps is not None
         groups, name = program.no_overlaps, block_at(problem.no_overlaps, number).title(number)

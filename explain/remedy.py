@@ -12,7 +12,6 @@ import numpy as np
 from ..backends.base import Backend, Settings
 from ..dsl.compiled.amend import with_integers_at
 from ..dsl.compiled.arrays import Bools, Floats, Ints
-from ..dsl.compiled.problem import block_at
 from ..dsl.compiled.program import Program
 from ..dsl.compiled.verify import ABSOLUTE
 from .constraint_set import ConstraintSet, with_big_ms
@@ -21,6 +20,7 @@ from .families import Family
 from .findings import Change, Remedy
 from .probe import Best, Solvers, after, compact, holds, minimise
 from .rounding import rounded
+from .task_rules import relief
 from .wording import amount, reading
 
 _NOTHING = 1e-7
@@ -126,9 +126,10 @@ def _changes(
         columns = program.matrix.indices[program.matrix.indptr[row] :][:2].tolist()
         if family.kind == "group":
             group = system.locate(int(system.row_rules[row]))[1]
-            name = block_at(problem.no_overlaps, group).title(group)
-            tasks = " and ".join(map(problem.column_name, columns))
-            yield Change(name, -move, f"{name} needs {tasks} to overlap by {_at_least(-move)}")
+            entries = program.matrix[[row]]
+            terms = dict(zip(entries.indices.tolist(), entries.data.tolist(), strict=True))
+            name, text = relief(problem, group, terms, _at_least(move))
+            yield Change(name, move, text)
         elif family.kind == "row":
             name, read = problem.row_name(row), reading(system, row)
             move *= read.sign

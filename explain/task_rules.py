@@ -17,6 +17,8 @@ from ..dsl.compiled.program import NoOverlaps, Program
 from ..dsl.compiled.task_models import add_orders, add_rules, all_pairs, possible_arcs
 from ..dsl.compiled.task_rows import Piece, TaskRows, Term
 
+_LIMITING = ("order", "gap", "barred")  # The rows that keep tasks apart.
+
 
 def group_blocks(problem: Problem) -> list[Block]:
     first = sum(len(block.index) for block in problem.no_overlaps)
@@ -46,7 +48,8 @@ def with_task_rules(problem: Problem, program: Program) -> tuple[Program, Derive
             _add_changeovers(rows, rules, bare, first_arc)
     always = count_rules(problem)
     owners = [
-        part.owners if part.kind == "group" else np.full(len(part.owners), always) for part in rows.row_pieces
+        part.owners if part.word in _LIMITING else np.full(len(part.owners), always)
+        for part in rows.row_pieces
     ]
     return *rows.unsized(), np.concatenate([np.zeros(0, dtype=np.int64), *owners])
 
@@ -81,3 +84,35 @@ def changeover_statement(problem: Problem, number: int) -> tuple[str, str]:
         parts.append(f"{barred:,} succession{' is' if barred == 1 else 's are'} forbidden")
     name = block_at(group_blocks(problem), number).name
     return name, f"{name}: {', and '.join(parts)}"
+
+
+def relief(problem: Problem, number: int, terms: dict[int, float], size: str) -> tuple[str, str]:
+    """The name of a rule, and what it means to move the limit of its row with these terms."""
+    name, rules = block_at(group_blocks(problem), number).title(number), problem.program.no_overlaps
+    assert rules is not None
+    columns = sorted(
+        (column for column in terms if column in rules.columns), key=lambda column: -terms[column]
+    )
+    tasks = [problem.column_name(column) for column in columns]
+    if number < len(rules):
+        return (
+            name,
+            f"{name} needs {' and '.join(map(problem.column_name, sorted(columns)))} to overlap by {size}",
+        )
+    if not tasks:
+        return name, f"{name} needs to allow one more succession"
+    where = f"from {tasks[0]} to {tasks[1]}" if len(tasks) > 1 else f"before {tasks[0]}"
+    return name, f"{name} needs {size} less {where}"
+
+
+def helper_term(problem: Problem, block: Block, column: int) -> str:
+    """A column that the compiler added, in the words of the model."""
+    family, _, word = block.name.rpartition(".")
+    word = word.rstrip("0123456789")
+    if family in problem.tasks and word in ("end", "present"):
+        return f"{word}({replace(block, name=family).title(column)})"
+    if word == "or":
+        return f"option {block.name.rpartition('.or')[2] or 1}"
+    return {"segment": "piecewise", "along": "piecewise", "min": "max", "abs": "max"}.get(
+        word, word
+    ) + "(...)"

@@ -11,8 +11,10 @@ from scipy import sparse
 from ..backends.base import Backend, Settings
 from ..dsl.compiled.amend import with_cost_limit
 from ..dsl.compiled.arrays import Floats
+from ..dsl.compiled.in_order import stage
 from ..dsl.compiled.problem import Problem
 from ..dsl.compiled.program import Program
+from ..dsl.compiled.time_windows import linked
 from .findings import RayEntry
 
 _NOTHING = 1e-9
@@ -24,7 +26,14 @@ def unbounded_ray(problem: Problem, backend: Backend, deadline: float) -> tuple[
     Integrality and `no_overlap` can be ignored. A direction scales to whole steps, and tasks that move at
     different rates draw apart.
     """
-    cone = _cone(problem.program)
+    for done in range(len(problem.earlier) + 1):  # A cone takes only the direction of an earlier one's limit.
+        if (ray := _ray(stage(problem, [0.0] * done), backend, deadline)) != ():
+            return ray
+    return ()
+
+
+def _ray(problem: Problem, backend: Backend, deadline: float) -> tuple[RayEntry, ...] | None:
+    cone = _cone(linked(problem.program))
     if not (cone.cost[cone.upper > 0] < 0).any():
         return ()
     steepest = backend.solve(cone, Settings(seconds=max(deadline - time.monotonic(), 0.1)))

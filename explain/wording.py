@@ -9,6 +9,7 @@ import numpy as np
 
 from ..dsl.compiled.problem import block_at
 from .constraint_set import ConstraintSet
+from .task_rules import helper_term
 
 _TERMS = 6
 
@@ -45,7 +46,8 @@ def reading(system: ConstraintSet, row: int) -> Reading:
         # A task that the row holds back is nearly always held back by its end.
         for column, weight in terms.items():
             block = block_at(system.problem.column_blocks, column)
-            if (tasks := system.problem.tasks.get(block.name)) and (weight > 0) == math.isinf(lower):
+            tasks = system.problem.tasks.get(block.name)
+            if tasks and not tasks.ends and (weight > 0) == math.isinf(lower):
                 shift = weight * float(tasks.durations[column - block.start])
                 lower, upper = lower + shift, upper + shift
                 ends.add(column)
@@ -83,7 +85,11 @@ def term(system: ConstraintSet, column: int, end: bool = False) -> str:
     block = block_at(system.problem.column_blocks, column)
     if block.name in system.problem.tasks:
         return f"{'end' if end else 'start'}({block.title(column)})"
-    return block.title(column) if block.name in system.problem.variables else "max(...)"
+    return (
+        block.title(column)
+        if block.name in system.problem.variables
+        else helper_term(system.problem, block, column)
+    )
 
 
 def _as_written(system: ConstraintSet, row: int) -> tuple[dict[int, float], float, float, str]:
@@ -95,7 +101,7 @@ def _as_written(system: ConstraintSet, row: int) -> tuple[dict[int, float], floa
     for k in np.flatnonzero(switches.rows == row):
         switch, active = int(switches.switches[k]), float(switches.active[k])
         if math.isinf(switches.written[k]):
-            condition = f" if {system.problem.column_name(switch)} is {active:.0f}"
+            condition += f" {'and' if condition else 'if'} {term(system, switch)} is {active:.0f}"
         else:
             terms[switch] = (-1 if math.isfinite(lower) else 1) * switches.written[k] * (2 * active - 1)
             lower, upper = lower + terms[switch] * active, upper + terms[switch] * active
