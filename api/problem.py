@@ -26,6 +26,13 @@ if TYPE_CHECKING:
     from .plans.stored import Stored
 
 
+class _Unnamed(str):
+    """The default solver. One that the user names is the only one used; this one may be helped by CP-SAT."""
+
+
+UNNAMED = _Unnamed("highs")
+
+
 class Problem:
     """A compiled model, which never changes. `Model.build` makes one."""
 
@@ -37,7 +44,7 @@ class Problem:
     def solve(
         self,
         *,
-        solver: str | None = None,
+        solver: str = UNNAMED,
         strategy: str | Callable[..., object] | None = None,
         time_limit: float = 60,
         gap: float = 1e-4,
@@ -47,6 +54,7 @@ class Problem:
         freeze: object = None,
         change_cost: float | None = None,
         duals: bool = False,
+        repeatable: bool = False,
         solver_options: Mapping[str, object] | None = None,
         plugins: Iterable[object] = (),
         cluster: str | None = None,
@@ -69,7 +77,7 @@ class Problem:
         frozen = terms.frozen()
         answer = run(
             terms.charged(frozen),
-            get_backend("highs" if solver is None else solver),
+            get_backend("highs" if solver is UNNAMED else solver),
             strategy,
             seconds=time_limit,
             gap=gap,
@@ -82,7 +90,8 @@ class Problem:
             cluster=cluster,
             progress=progress,
             began=began,
-            solver_named=solver is not None,
+            solver_named=solver is not UNNAMED,
+            repeatable=repeatable,
         )
         result = Result(terms.answer(answer), self._inputs, frozen)
         return result._with_duals() if duals else result
@@ -103,13 +112,14 @@ class Problem:
         time_limit: float = 60,
         start: Stored | None = None,
         freeze: object = None,
+        details: bool = False,
     ) -> Explanation:
-        """Why there is no plan: the constraints in conflict, or the variables that run away."""
+        """Why there is no plan: the constraints in conflict, or an unbounded ray."""
         from ..explain.diagnose import explain
         from ..strategies.runtime.run import check_limits
 
         check_limits(time_limit, gap=0.0, seed=0, workers=None)
-        return explain(self._held(start, freeze), get_backend(solver), time_limit)
+        return explain(self._held(start, freeze), get_backend(solver), time_limit, details)
 
     def export(self, path: str | os.PathLike[str]) -> list[str]:
         """Write an .lp or .mps file. Gives notes on what some readers of such a file get wrong."""
@@ -154,8 +164,13 @@ class Problem:
         return part.for_explaining(self._compiled) if part else self._compiled
 
     def _linear(self) -> Compiled:
-        if self._compiled.program.no_overlaps is None:
-            return self._compiled
+        """With objectives in order, the last one, once the others are solved for and kept."""
         from ..dsl.compiled.disjunctive import linearise
 
-        return linearise(self._compiled)
+        problem = self._compiled
+        if problem.earlier:
+            from ..strategies.runtime.in_order import final_stage
+            from ..strategies.runtime.run import run
+
+            problem = final_stage(lambda stage: run(stage, get_backend("highs"), "auto", gap=0.0), problem)
+        return linearise(problem)

@@ -35,6 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--gap", metavar="G", type=float, default=1e-4, help="the gap that counts as optimal (default: 1e-4)")
     add("--workers", metavar="N", type=int, help="worker processes (default: the usable cores)")
     add("--seed", metavar="S", type=int, default=0, help="for every random choice (default: 0)")
+    add("--repeatable", action="store_true", help="count limits in work done, so that a seed gives one plan")
     add("--plugin", metavar="MODULE_OR_FILE", help="your own strategies; may repeat", **repeated)
     add("--cluster", metavar="ADDRESS", help="run on a Dask scheduler")
     add("--output", metavar="FILE", help=".json, .xlsx, .html, or a folder for CSV; may repeat", **repeated)
@@ -89,6 +90,8 @@ def _search(
     plans: list[float],
 ) -> Answer:
     """`plans` gains an objective as soon as there is a plan to lose."""
+    from ..api.problem import UNNAMED
+
     name = problem._compiled.objective + " with changes" * (arguments.change_cost is not None)
     with showing_progress(name, arguments.began, arguments.quiet) as show:
 
@@ -99,7 +102,7 @@ def _search(
                 show(news)
 
         return problem.solve(
-            solver=arguments.solver,
+            solver=UNNAMED if arguments.solver is None else arguments.solver,
             strategy=arguments.strategy,
             time_limit=seconds,
             gap=arguments.gap,
@@ -109,6 +112,7 @@ def _search(
             freeze=arguments.freeze,
             change_cost=arguments.change_cost,
             duals=arguments.duals,
+            repeatable=arguments.repeatable,
             solver_options=options,
             plugins=arguments.plugin,
             cluster=arguments.cluster,

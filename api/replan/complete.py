@@ -10,7 +10,7 @@ from scipy import sparse
 from ...backends.base import Outcome, Settings
 from ...backends.guard import Guarded
 from ...backends.registry import get_backend
-from ...dsl.compiled.amend import with_columns, with_integers_at, with_rows
+from ...dsl.compiled.amend import with_columns, with_cost_limit, with_integers_at, with_rows
 from ...dsl.compiled.arrays import Bools, Floats, Ints
 from ...dsl.compiled.problem import Block, Problem
 from ...dsl.compiled.program import Program
@@ -34,7 +34,7 @@ def given_variables(problem: Problem) -> list[Block]:
 def completed(problem: Problem, x: Floats, place: str) -> Floats:
     """The cheapest plan with these lots, or else the one that breaks least."""
     program = _with_given(problem, x, place)
-    outcome = _solved(program)
+    outcome = _solved(_after_earlier(problem, program))
     if outcome.stop == "infeasible":
         outcome = _least_broken(program, _elastic(problem, program))
     if outcome.stop == "unbounded":
@@ -43,6 +43,17 @@ def completed(problem: Problem, x: Floats, place: str) -> Floats:
         help = "`solve --start PLAN --freeze PERIOD` searches for longer, and by any strategy"
         raise UsageError(f"the rest of this plan was not found in {SECONDS:g} s", place, help)
     return settled(problem, outcome.x[: program.columns])
+
+
+def _after_earlier(problem: Problem, program: Program) -> Program:
+    """With a row that keeps the best value of each earlier objective."""
+    for goal in problem.earlier:
+        stage = replace(program, cost=goal.cost)
+        if (x := _solved(stage).x) is None:
+            break
+        most = float(goal.cost @ x + 1e-9 * np.abs(goal.cost) @ np.abs(x))
+        program = replace(with_cost_limit(stage, most), cost=program.cost)
+    return program
 
 
 def _least_broken(program: Program, elastic: Program) -> Outcome:

@@ -18,11 +18,13 @@ from ...backends.registry import get_backend
 from ...dsl.compiled.amend import with_columns
 from ...dsl.compiled.answer import ShadowPrices
 from ...dsl.compiled.arrays import Bools, Floats, Ints
+from ...dsl.compiled.in_order import last_stage
 from ...dsl.compiled.index import Index
 from ...dsl.compiled.problem import Problem
 from ...dsl.compiled.program import Program
 from ...dsl.compiled.schedule_order import in_order_of
 from ...dsl.errors import UsageError, did_you_mean
+from ...dsl.ir.model import Constraint
 from ...strategies.mip.sparse import entries, only_rows
 from ..values import NotThere
 from .held import as_written
@@ -35,7 +37,7 @@ class Duals:
     """`solved` is `problem` with whatever was frozen."""
 
     def __init__(self, problem: Problem, solved: Problem, x: Floats) -> None:
-        self._problem, self._solved, self._x = problem, solved, x
+        self._problem, self._solved, self._x = problem, last_stage(solved, x), x
         self._helpers = np.zeros(problem.program.rows, dtype=bool)
         for part in problem.maxima:
             self._helpers[part.rows] = True
@@ -44,7 +46,8 @@ class Duals:
 
     def names(self) -> list[str]:
         blocks = [block for block in self._problem.constraints if not self._helpers[block.span].all()]
-        return list(dict.fromkeys(block.name for block in blocks if block.name not in self._problem.tasks))
+        names = dict.fromkeys(block.name for block in blocks)
+        return [name for name in names if isinstance(self._problem.declarations.get(name), Constraint)]
 
     def of(self, name: str) -> ShadowPrices:
         """The two sides of a chained or implied comparison share their labels, and so one price."""

@@ -44,7 +44,7 @@ class ShadowPrices:
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """A verified plan, if there is one, and the story of the run. Objectives are in the model's own sense."""
+    """A verified plan, if there is one, and how the run went. Objectives are in the model's own sense."""
 
     problem: Problem
     solver: str

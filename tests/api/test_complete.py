@@ -105,3 +105,21 @@ def test_a_lot_beyond_a_big_m_that_only_costs_justify():
     old, problem = best(built(text, {"T": 2, "d": [10, 30]})), built(text, {"T": 2, "d": [10, 5]})
     assert problem.verify(old, complete=True).objective == 50 + 30 + 25
     assert best(problem, start=old, freeze=1).objective == 50 + 30 + 25
+
+
+def test_objectives_in_order_when_completing_pricing_and_exporting():
+    text = """model m horizon T param d[T] var make[T] >= 0 var buy[T] >= 0 <= 5 var lost[T] >= 0
+    var on[T] binary var left[T] >= 0 initial 0
+    minimize unmet: sum(lost[t] for t in T)
+    then minimize cost: sum(9 * on[t] + left[t] + 4 * buy[t] for t in T)
+    constraint flow[t in T]: left[t-1] + make[t] + buy[t] + lost[t] == d[t] + left[t]
+    constraint link[t in T]: make[t] <= 20 * on[t]"""
+    problem = built(text, {"T": 2, "d": [10, 8]})
+    assert problem.verify({"variables": {"make": [[1, 15]]}}, complete=True).objective == pytest.approx(
+        9 + 5 + 12
+    )
+    result = best(problem)
+    assert result.objective == pytest.approx(17) and result.duals("flow")[2] == pytest.approx(1)
+    highs = problem.to_highs()
+    highs.run()
+    assert highs.getObjectiveValue() == pytest.approx(17, abs=1e-4)

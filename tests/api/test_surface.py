@@ -12,7 +12,7 @@ from support.shared import ROOT
 DATA = "--set --format --instance --encoding --decimal --dates"
 FLAGS = {
     "solve": f"{DATA} --solver --time-limit --solver-option --strategy --gap --workers --seed --start"
-    " --plugin --cluster --output --json --quiet --freeze --change-cost --duals",
+    " --plugin --cluster --output --json --quiet --freeze --change-cost --duals --repeatable",
     "check": f"{DATA} --plugin",
     "import": "--output --encoding",
     "diff": "--output",
