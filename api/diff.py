@@ -70,7 +70,7 @@ class Diff:
         from ..reports.html.difference import sections
         from ..reports.html.page import embedded
 
-        return embedded(sections(self._shown, whole=False))
+        return embedded(sections(self._shown, full=False))
 
     def _check(self, path: str | os.PathLike[str]) -> None:
         if Path(path).suffix.lower() not in (".html", ".htm", ".xlsx"):

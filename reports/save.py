@@ -35,7 +35,7 @@ def save_difference(difference: Difference, path: Path) -> None:
         from .html.difference import sections
         from .html.page import page
 
-        _write(path, page("What changed", sections(difference, whole=True)).encode())
+        _write(path, page("What changed", sections(difference, full=True)).encode())
     else:
         from .spreadsheet.sheets import Sheet, view_sheet
         from .spreadsheet.workbook import workbook

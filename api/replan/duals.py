@@ -31,6 +31,7 @@ from .held import as_written
 
 _BINDING = 1e-8  # Of the size of a row's terms.
 _FAR = 1e4
+_SECONDS = 60.0  # For each linear program.
 
 
 class Duals:
@@ -81,7 +82,7 @@ class Duals:
         limited = np.isfinite(program.row_lower) | np.isfinite(program.row_upper)
         rows = np.flatnonzero(limited & (abs(program.matrix) @ free > 0))
         program = only_rows(program, rows)
-        outcome = Guarded(get_backend("highs"), self._problem.program).solve(program, Settings())
+        outcome = Guarded(get_backend("highs"), self._problem.program).solve(program, Settings(_SECONDS))
         if outcome.x is None or outcome.duals is None:
             raise UsageError(
                 f"there are no shadow prices: with the integers fixed, the solver said `{outcome.stop}`"
@@ -129,5 +130,5 @@ def _one_more(cone: Program, raised: Bools, basic: Floats) -> Floats:
         row_lower=cone.row_lower + raised,
         row_upper=cone.row_upper + raised,
     )
-    duals = Guarded(get_backend("highs"), elastic).solve(elastic, Settings()).duals
+    duals = Guarded(get_backend("highs"), elastic).solve(elastic, Settings(_SECONDS)).duals
     return basic if duals is None else np.where(np.abs(duals) < dear / np.sqrt(_FAR), duals, basic)

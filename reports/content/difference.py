@@ -20,4 +20,4 @@ class Difference:
     @property
     def verdict(self) -> str:
         counts = [f"{counted(len(each.rows), 'value')} of {each.name}" for each in self.decisions]
-        return f"changed: {', '.join(counts)}" if counts else "no decision changed"
+        return f"{', '.join(counts)} changed" if counts else "no decision changed"

@@ -53,7 +53,7 @@ def advice(answer: Answer) -> str | None:
         return "try another --strategy, or `lotsmith explain`"
     return {
         "infeasible": "`lotsmith explain` with the same model and data names the constraints that conflict",
-        "unbounded": "`lotsmith explain` with the same model and data names the variables that grow without limit",
+        "unbounded": "`lotsmith explain` with the same model and data names the variables that have no limit",
         "no_solution": "try a longer --time-limit or another --strategy, or `lotsmith explain`",
     }.get(answer.status)
 

@@ -32,13 +32,13 @@ _CHARTS = 8  # More resources than this, or more bars in a chart, are easier to 
 _BARS = 400
 
 
-def load_charts(load: Load, horizon: str | None, whole: bool) -> str:
+def load_charts(load: Load, horizon: str | None, full: bool) -> str:
     index = load.index
     fills = colours(load.uses)
     resources = _resources(load, horizon)
     if not resources:
         table = grid(Quantity("used", None, index, load.shares), horizon)
-        body = heat_map(table, whole, lambda value: percent(value, 0))
+        body = heat_map(table, full, lambda value: percent(value, 0))
     else:
         charts, lines = [], {"capacity": "limit"}
         if _is_extended(load):
@@ -56,9 +56,9 @@ def load_charts(load: Load, horizon: str | None, whole: bool) -> str:
             title = f"<h4>{text(name)}<small>{usage(load, rows)}</small></h4>" if len(resources) > 1 else ""
             charts.append(f"<div>{title}{chart}</div>")
         body = f'{legend(fills, lines)}<div class="charts by{across}">{"".join(charts)}</div>'
-    if not whole:
+    if not full:
         return body
-    return body + folded("As a table", listing(load_sheet(load), whole))
+    return body + folded("As a table", listing(load_sheet(load), full))
 
 
 def usage(load: Load, rows: Ints | slice = slice(None)) -> str:

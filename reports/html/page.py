@@ -14,11 +14,11 @@ from .sections import sections
 
 
 def document(answer: Answer, views: Sequence[View] = ()) -> str:
-    return page(answer.problem.title or answer.problem.name, sections(answer, views, whole=True))
+    return page(answer.problem.title or answer.problem.name, sections(answer, views, full=True))
 
 
 def fragment(answer: Answer, views: Sequence[View] = ()) -> str:
-    return embedded(sections(answer, views, whole=False))
+    return embedded(sections(answer, views, full=False))
 
 
 def page(title: str, parts: Iterable[str]) -> str:

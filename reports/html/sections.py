@@ -1,6 +1,6 @@
-"""The sections of a report, from the verdict down to the story of the search.
+"""The sections of a report, from the verdict down to how the plan was found.
 
-`whole` is true for a page, which holds everything, and false for a notebook, which shows the start of it.
+`full` is true for a page, which holds everything, and false for a notebook, which shows the start of it.
 """
 
 from __future__ import annotations
@@ -32,21 +32,21 @@ _LANES = 300
 _BRIEF_LANES = 30
 
 
-def sections(answer: Answer, views: Sequence[View], whole: bool) -> Iterator[str]:
+def sections(answer: Answer, views: Sequence[View], full: bool) -> Iterator[str]:
     problem, x = answer.problem, answer.x
     yield _header(answer)
     if x is not None:
         yield from _figures(answer, x)
         for view in [*views, *timelines(problem, x), *profiles(problem, x)]:
             if not isinstance(view, Stocks):
-                yield _view(view, whole)
-        yield from _loads(problem, x, whole)
+                yield _view(view, full)
+        yield from _loads(problem, x, full)
         for stocks in (view for view in views if isinstance(view, Stocks)):
-            yield section(title(2, stocks.title, stocks.remark), stock_table(stocks, whole))
-        yield from _plan(answer, x, whole)
-    yield from _read(problem.account, whole)
-    if answer.history and (whole or len(answer.history) > 1):
-        yield _search(answer, whole)
+            yield section(title(2, stocks.title, stocks.remark), stock_table(stocks, full))
+        yield from _plan(answer, x, full)
+    yield from _read(problem.account, full)
+    if answer.history and (full or len(answer.history) > 1):
+        yield _search(answer, full)
     how = f"Model {problem.name}, strategy {answer.strategy}, solver {answer.solver}, seed {answer.seed}."
     yield f'<p class="aside">{text(" ".join(how.split()))} Made with Lotsmith.</p>'
 
@@ -104,40 +104,40 @@ def _split(parts: Sequence[Part], objective: str) -> str:
     return f'<table class="shares"><tbody>{rows}</tbody><tfoot>{total}</tfoot></table>'
 
 
-def _view(view: Timeline | Links | Listing, whole: bool) -> str:
+def _view(view: Timeline | Links | Listing, full: bool) -> str:
     if isinstance(view, Profile):
-        table = folded("As a table", listing(view_sheet(view), whole)) if whole else ""
+        table = folded("As a table", listing(view_sheet(view), full)) if full else ""
         return section(title(2, view.title), profile_charts(view, _BRIEF_LANES), table)
     if isinstance(view, Listing):
-        return section(title(2, view.title), listing(view_sheet(view), whole))
-    most = _LANES if whole else _BRIEF_LANES
+        return section(title(2, view.title), listing(view_sheet(view), full))
+    most = _LANES if full else _BRIEF_LANES
     chart = gantt(view, most) if isinstance(view, Timeline) else link_chart(view, most)
-    table = folded("As a table", listing(view_sheet(view), whole)) if whole else ""
+    table = folded("As a table", listing(view_sheet(view), full)) if full else ""
     return section(title(2, view.title), chart, table)
 
 
-def _loads(problem: Problem, x: Floats, whole: bool) -> Iterator[str]:
+def _loads(problem: Problem, x: Floats, full: bool) -> Iterator[str]:
     charts = [
-        title(3, load.name, load.description, usage(load)) + load_charts(load, problem.horizon, whole)
+        title(3, load.name, load.description, usage(load)) + load_charts(load, problem.horizon, full)
         for load in loads(problem, x)
     ]
     if charts:
         yield section(title(2, "Load against capacity"), *charts)
 
 
-def _plan(answer: Answer, x: Floats, whole: bool) -> Iterator[str]:
+def _plan(answer: Answer, x: Floats, full: bool) -> Iterator[str]:
     problem = answer.problem
     amounts_first = sorted(variables(problem, x), key=lambda quantity: quantity.binary)
     if shown := [each for each in [*amounts_first, *expressions(problem, x)] if each.index.axes]:
-        yield section(title(2, "The plan"), _heat_maps(shown, problem.horizon, whole))
+        yield section(title(2, "The plan"), _heat_maps(shown, problem.horizon, full))
     if answer.duals is not None:
-        prices = _heat_maps(shadow_prices(answer), problem.horizon, whole)
+        prices = _heat_maps(shadow_prices(answer), problem.horizon, full)
         yield section(title(2, "Shadow prices", meaning(answer)), prices)
 
 
-def _heat_maps(quantities: Sequence[Quantity], horizon: str | None, whole: bool) -> str:
+def _heat_maps(quantities: Sequence[Quantity], horizon: str | None, full: bool) -> str:
     tables = "".join(
-        f"<div>{title(3, each.name, each.description)}{heat_map(grid(each, horizon), whole)}</div>"
+        f"<div>{title(3, each.name, each.description)}{heat_map(grid(each, horizon), full)}</div>"
         for each in quantities
         if each.values.any()
     )
@@ -146,18 +146,18 @@ def _heat_maps(quantities: Sequence[Quantity], horizon: str | None, whole: bool)
     return f'<div class="tables">{tables}</div>{aside}'
 
 
-def _read(account: Account, whole: bool) -> Iterator[str]:
+def _read(account: Account, full: bool) -> Iterator[str]:
     tables = "".join(
-        title(3, part.title) + listing(Sheet(part.title, part.headings, part.rows), whole, prose=True)
+        title(3, part.title) + listing(Sheet(part.title, part.headings, part.rows), full, prose=True)
         for part in account.sections()
     )
     if tables:
         yield section(
-            title(2, "What was read"), tables if whole else folded("Files, sets and parameters", tables)
+            title(2, "What was read"), tables if full else folded("Files, sets and parameters", tables)
         )
 
 
-def _search(answer: Answer, whole: bool) -> str:
+def _search(answer: Answer, full: bool) -> str:
     found = finders(answer)
     fills = colours(finder.name for finder in found)
     rows = "".join(
@@ -172,5 +172,5 @@ def _search(answer: Answer, whole: bool) -> str:
     shares = f'<table class="shares"><thead>{header}</thead><tbody>{rows}</tbody></table>'
     table = f'<div class="scroll">{shares}</div>'
     history = Sheet("progress", ("seconds", answer.problem.objective, "found by"), answer.history, 0)
-    steps = folded("Every better plan", listing(history, whole)) if whole else ""
+    steps = folded("Every better plan", listing(history, full)) if full else ""
     return section(title(2, "How the plan was found"), progress_chart(answer, fills), table, steps)

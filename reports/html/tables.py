@@ -25,9 +25,9 @@ _ROOMY = 100  # About how many letters of headings fit across a page.
 _SHADES = 6
 
 
-def heat_map(table: Grid, whole: bool, show: Callable[[float], str] = number) -> str:
+def heat_map(table: Grid, full: bool, show: Callable[[float], str] = number) -> str:
     top = float(np.abs(table.cells.data).max(initial=0.0))
-    columns = len(table.columns) if whole else min(len(table.columns), _BRIEF_COLUMNS)
+    columns = len(table.columns) if full else min(len(table.columns), _BRIEF_COLUMNS)
 
     def cell(value: float) -> str:
         if not value:
@@ -42,12 +42,12 @@ def heat_map(table: Grid, whole: bool, show: Callable[[float], str] = number) ->
     if columns < len(table.columns):
         notes.append(f"The first {columns} of {len(table.columns):,} columns.")
     kind = "heat dense" if _is_dense(table.columns[:columns]) else "heat"
-    return _table(kind, _header(table.side, table.columns[:columns]), rows, len(table), whole, notes)
+    return _table(kind, _header(table.side, table.columns[:columns]), rows, len(table), full, notes)
 
 
-def stock_table(stocks: Stocks, whole: bool) -> str:
+def stock_table(stocks: Stocks, full: bool) -> str:
     """Each row keeps its item's labels, for the search box; only the first row of an item shows them."""
-    columns = stocks.columns if whole else stocks.columns[:_BRIEF_COLUMNS]
+    columns = stocks.columns if full else stocks.columns[:_BRIEF_COLUMNS]
     first, each = next(iter(stocks.measures)), len(stocks.measures)
 
     def row(labels: Sequence[object], name: str, values: list[float | None]) -> str:
@@ -58,10 +58,10 @@ def stock_table(stocks: Stocks, whole: bool) -> str:
     notes = [f"The first {len(columns)} of {len(stocks.columns):,} columns."] * (columns != stocks.columns)
     kind = "heat stocks dense" if _is_dense(columns) else "heat stocks"
     rows, header = starmap(row, stocks.rows()), _header([*stocks.side, ""], columns)
-    return _table(kind, header, rows, len(stocks.keys) * each, whole, notes, together=each)
+    return _table(kind, header, rows, len(stocks.keys) * each, full, notes, together=each)
 
 
-def listing(sheet: Sheet, whole: bool, prose: bool = False) -> str:
+def listing(sheet: Sheet, full: bool, prose: bool = False) -> str:
     """With `prose`, columns of text are set to the left, and wrap."""
 
     def cell(value: object) -> str:
@@ -79,7 +79,7 @@ def listing(sheet: Sheet, whole: bool, prose: bool = False) -> str:
         for k, name in enumerate(sheet.header)
     )
     header = f"<thead><tr>{''.join(cells)}</thead>"
-    return _table("list prose" if prose else "list", header, rows, len(records), whole, [])
+    return _table("list prose" if prose else "list", header, rows, len(records), full, [])
 
 
 def folded(title: str, body: str) -> str:
@@ -100,13 +100,13 @@ def _row(labels: Sequence[object], cells: Iterable[str]) -> str:
 
 
 def _table(
-    kind: str, header: str, rows: Iterator[str], count: int, whole: bool, notes: list[str], together: int = 1
+    kind: str, header: str, rows: Iterator[str], count: int, full: bool, notes: list[str], together: int = 1
 ) -> str:
     """A page ends only after a multiple of `together` rows."""
-    size = PAGE_ROWS if whole else _BRIEF_ROWS
+    size = PAGE_ROWS if full else _BRIEF_ROWS
     first = list(islice(rows, max(size - size % together, together)))
     stored = ""
-    if count > len(first) and whole:
+    if count > len(first) and full:
         # Labels are escaped and hold no line break, so nothing in a row can end the script or the line.
         stored = '<script type="text/plain">' + "\n".join([*first, *rows]) + "</script>"
         stored += f'<noscript><p class="aside">Allow scripts to see all {count:,} rows.</p></noscript>'
