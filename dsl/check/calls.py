@@ -42,6 +42,14 @@ def check_call(node: Apply | Aggregate, scope: Scope) -> Expr:
 
 
 def check_no_overlap(node: Apply | Aggregate, scope: Scope) -> Expr:
+    last = node.domain.bindings[-1] if isinstance(node, Aggregate) else None
+    if (
+        last
+        and not last.names
+        and isinstance(last.set, Ref)
+        and isinstance(scope.written.get(last.set.name), Param)
+    ):
+        return _member(last.set, scope)  # In `no_overlap(op[j] for j in Jobs, times)`, it reads as a set.
     return _listed(node, scope, _member, CONDITION)
 
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from ..errors import did_you_mean
 from ..ir.terms import EACH, SUCCESSIONS, Aggregate, Apply, Expr
 from ..syntax.hints import FORMS as STATEMENTS
-from ..syntax.hints import SEQUENCE
+from ..syntax.hints import ONE_OF, SEQUENCE
 from .scope import Scope
 
 ARITY: dict[str, int | None] = {
@@ -23,8 +23,7 @@ OTHERS = ("sum", "no_overlap", "cumulative", "one_of", "piecewise", *SUCCESSIONS
 FORMS = {
     "no_overlap": "write `constraint name: no_overlap(op[j] for j in Jobs)`",
     "cumulative": "write `constraint name: cumulative(amount[j] * op[j] for j in Jobs) <= capacity`",
-    "one_of": "write `task op[j in Jobs] = one_of(way[j, m] for m in Machines)`, "
-    "where `way` is declared `optional`",
+    "one_of": ONE_OF,
     "piecewise": "write `piecewise(x, (quantity[k], price[k]) for k in Tiers)`",
     "next": "write `next(op[a], op[b])`, or `next(op[a], op[b], machine[m])` to name the `no_overlap`",
     "is_first": "write `is_first(op[j])`, or `is_first(op[j], machine[m])` to name the `no_overlap`",

@@ -37,6 +37,19 @@ SEQUENCE = (
     "a `no_overlap` orders its tasks; write changeovers as "
     "`next(op[a], op[b]) implies end(op[a]) + changeover[a, b] <= start(op[b])`"
 )
+ONE_OF = (
+    "write `task op[j in Jobs] = one_of(way[j, m] for m in Machines)`, where `way` is declared `optional`"
+)
+_SEVERAL = (
+    "several families each go in parentheses: `no_overlap((op[j] for j in Jobs), (rest[k] for k in Breaks))`"
+)
+_CALLS = {  # What to say of a fault within the arguments of one of these.
+    **dict.fromkeys(("alternative", "one_of"), ONE_OF),
+    **dict.fromkeys(("no_overlap", "nooverlap", "disjunctive"), f"{_SEVERAL}; {SEQUENCE}"),
+    "cumulative": "write `cumulative(amount[j] * op[j] for j in Jobs) <= capacity`, "
+    "with each generator in parentheses if there are several",
+    "piecewise": "write `piecewise(x, (quantity[k], price[k]) for k in Tiers)`, or `piecewise(x, (0, 0), (10, 45))`",
+}
 _CHARACTERS = {
     '"': 'close the text with `"` on the same line',
     ";": "statements need no terminator: remove it",
@@ -88,6 +101,13 @@ def for_word(word: str) -> str | None:
     return _WORDS.get(word)
 
 
+def for_call(before: Sequence[Token]) -> str | None:
+    """For a fault straight within the parentheses of a function of tasks or points."""
+    opener = unclosed(before)
+    at = next((k for k, token in enumerate(before) if token is opener), 0)
+    return _CALLS.get(before[at - 1].casefold()) if at and opener == "(" else None
+
+
 def for_token(found: Token, before: Sequence[Token], after: str, expected: Set[str]) -> str | None:
     """`after` is the text that follows the token."""
     previous, keyword = str(before[-1]) if before else "", keyword_of(before)
@@ -102,6 +122,8 @@ def for_token(found: Token, before: Sequence[Token], after: str, expected: Set[s
         return "a number has a decimal point and no separators: `1000.5`"
     if "else" in expected:
         return "an `if` chooses between two values, and needs its `else`; rows are chosen with `where`"
+    if found in ("=", "[", "for") and (known := for_call(before)):
+        return known
     if found == "=" and "COMPARISON" in expected and (keyword not in ("var", "param") or "and" in expected):
         return "an equation is written with `==`"
     if found == "for":

@@ -15,7 +15,7 @@ from .. import limits
 from ..errors import Error, ModelError, together
 from ..ir.recipe import Recipe
 from .expressions import Parts
-from .hints import OPENERS
+from .hints import OPENERS, for_call
 from .messages import explain
 from .statements import Setting, Statement, StatementBuilder
 
@@ -82,6 +82,8 @@ def _parse(text: str, file: str, rule: str, start: int) -> Any:
     except UnexpectedInput as fault:
         raise _Fault(*explain(fault, tokens, _parser(), rule, file, text)) from None
     except ModelError as error:
+        if error.message.endswith("is not a set") and (remedy := for_call(tokens[:-1])):
+            error = ModelError(error.message, error.place, remedy, error.excerpt)
         raise _Fault(error, tokens[-1].start_pos or 0) from None
     finally:
         _builder.reset(previous)

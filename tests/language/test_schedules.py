@@ -19,7 +19,8 @@ task pause lasts 1
 task extra lasts 2 optional
 let washes = sum(next(run[a, m], run[b, m]) for a in Jobs, b in Jobs, m in Machines where clean[a, b] > 0)
 minimize finish: max(end(job[j]) for j in Jobs) + washes + present(extra)
-constraint machine[m in Machines]: no_overlap((run[j, m] for j in Jobs), (pause for k in 1..1 where m == "saw"))
+constraint machine[m in Machines]:
+    no_overlap((run[j, m] for j in Jobs), (pause for k in 1..1 where m == "saw"))
 constraint lunch: start(pause) == 20
 constraint wash[a in Jobs, b in Jobs, m in Machines where a != b]:
     next(run[a, m], run[b, m]) implies end(run[a, m]) + clean[a, b] <= start(run[b, m])
@@ -71,7 +72,10 @@ WRONG = [
     (plan(c=("saw", 19)), "machine[saw] is broken: run[c, saw] and pause overlap by 1"),
     (plan({"extra": [[5, 7]]}), "crew is broken by 1"),
     (plan(c=(None, 0)), "job[c] is not in the plan"),
-    (plan({"run": [*plan()["tasks"]["run"], ["nil", "mill", 0, 0]]}), "job[nil] is broken by 1"),
+    (
+        plan({"run": [*plan(nil=("saw", 0))["tasks"]["run"], ["nil", "mill", 0, 0]]}, nil=("saw", 0)),
+        "job[nil] is broken by 1",
+    ),
     (
         plan({"job": plan(c=("saw", 5))["tasks"]["job"]}),
         "job[c] starts at 5 in the plan, and its choice at 4",
@@ -171,7 +175,8 @@ def test_the_new_words_are_still_names():
     text = """model optional set one_of = 1..2 param optional = 3 param present[one_of] = 2
     var next >= 1 var is_first >= 2 var is_last binary let cumulative = next + is_first
     task piecewise[one_of] lasts optional optional task plain lasts optional
-    minimize z: cumulative + is_last + sum(present[i] * present(piecewise[i]) + end(piecewise[i]) for i in one_of)
+    minimize z: cumulative + is_last
+        + sum(present[i] * present(piecewise[i]) + end(piecewise[i]) for i in one_of)
     constraint no_overlap: no_overlap(piecewise[i] for i in one_of)
     constraint c: next(piecewise[1], piecewise[2], no_overlap) or is_last and next >= 20"""
     assert optimum(text) == 3 + 2 * 2 + 3 + 6
