@@ -32,6 +32,7 @@ class Trial:
     model: Model
     data: Dataset
     solver: str
+    solver_named: bool  # If not, CP-SAT may stand in on a model with tasks.
     strategy_label: str
     strategy: str | None  # None is the model's default.
     seed: int
@@ -120,6 +121,7 @@ def _trials(group: str, keys: dict[str, Entry], models: dict[str, Model]) -> Ite
                 model=_model(own.get("model", model), models),
                 data=data,
                 solver=solver,
+                solver_named="solver" in own or "solvers" in keys,
                 strategy_label=label,
                 strategy=_strategy(own["strategy"]) if "strategy" in own else None,
                 seed=seed,

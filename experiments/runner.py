@@ -110,6 +110,7 @@ class _Dispatcher:
             self.built = (trial.model, trial.data), problem, time.monotonic() - began
         job = _Running(trial, site, workers, *self.built[1:])
         settings = {name: getattr(trial, name) for name in ("solver", "strategy", "seed", "gap", "plugins")}
+        settings["solver_named"] = trial.solver_named
         settings |= {"seconds": trial.time_limit, "workers": workers, "options": trial.solver_options}
         self.attempts[trial] += 1
         self.sites.start(site, job.problem, settings, lambda report: self.ended.put((job, report)))

@@ -69,9 +69,10 @@ class Store:
         """Labels and paths play no part: a renamed or moved experiment keeps its runs."""
         if trial not in self._keys:
             files = [*trial.model._ir.files, *trial.data.files(trial.model)]
-            today = _key(trial, [self._digest(file) for file in files])
+            named = ["solver named"] if trial.solver_named else []
+            today = _key(trial, [*map(self._digest, files), *named])
             earlier = _key(trial, [released_digest(file) or self._digest(file) for file in files])
-            self._keys[trial] = earlier if (self.folder / "runs" / f"{earlier}.json").is_file() else today
+            self._keys[trial] = earlier if self._serves(earlier, trial) else today
         return self._keys[trial]
 
     def load(self, trial: Trial) -> Run | None:
@@ -87,11 +88,20 @@ class Store:
             with writing(self._path("plans", trial)) as draft:
                 draft.write_text(as_json(answer), "ascii")
         settings = {
-            name: getattr(trial, name) for name in ("solver", "strategy", "seed", "time_limit", "gap")
+            name: getattr(trial, name)
+            for name in ("solver", "solver_named", "strategy", "seed", "time_limit", "gap")
         }
         record = {"format": FORMAT, "labels": trial.labels, **settings, "run": asdict(run)}
         with writing(self._path("runs", trial)) as draft:
             draft.write_text(json.dumps(record) + "\n", "ascii")
+
+    def _serves(self, key: str, trial: Trial) -> bool:
+        """Whether the trial's run is saved under a key of the first release, which had no `solver_named`."""
+        try:
+            record = json.loads((self.folder / "runs" / f"{key}.json").read_bytes())
+            return bool(record.get("solver_named", trial.solver_named) == trial.solver_named)
+        except (OSError, ValueError, AttributeError):
+            return False
 
     def _path(self, part: str, trial: Trial) -> Path:
         return self.folder / part / f"{self.key(trial)}.json"

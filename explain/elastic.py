@@ -87,7 +87,8 @@ def _prices(periods: Ints, near: Ints | None) -> Floats:
     if near is None or last < 0:
         return np.ones(len(periods))
     distances = np.abs(np.arange(last + 1)[:, None] - np.concatenate([near, near - 1])).min(axis=1)
-    return 1.0 + distances[periods] + _LATER * (last - periods) / (last + 1)
+    prices: Floats = 1.0 + distances[periods] + _LATER * (last - periods) / (last + 1)
+    return prices
 
 
 def _bounds_as_rows(

@@ -99,7 +99,7 @@ def _declared_bounds(
     for bound in parameter.bounds:
         node, sign = bound.value, 1
         if isinstance(node, Add) and len(node.terms) == 1:
-            node, sign = node.terms[0], node.signs[0]
+            sign, node = node.signs[0], node.terms[0]
         limit: Floats | float | None = None
         if isinstance(node, Constant) and not isinstance(node.value, str):
             limit = node.value

@@ -6,6 +6,7 @@ import pytest
 
 import lotsmith
 from lotsmith.experiments.experiment import read_experiment
+from lotsmith.experiments.store import Run, Store
 
 
 @pytest.fixture
@@ -94,3 +95,16 @@ def test_best_known_values_are_read_or_refused(read, tmp_path, given, text, expe
             read(f"models: clsp\nbest_known: {given}")
     else:
         assert read(f"models: clsp\nbest_known: {given}").trials[0].best_known == expected
+
+
+def test_naming_the_default_solver_makes_another_run(tmp_path):
+    (tmp_path / "a.yaml").write_text(
+        "models: jobshop\nstrategies: {free: auto, held: {solver: highs, strategy: auto}}"
+    )
+    free, held = read_experiment(tmp_path / "a.yaml").trials
+    store = Store(tmp_path / "out")
+    store.open()
+    store.save(free, Run("optimal"), None)
+    again = Store(tmp_path / "out")
+    assert (free.solver_named, held.solver_named) == (False, True)
+    assert (again.load(free), again.load(held)) == (Run("optimal"), None)
