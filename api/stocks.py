@@ -9,11 +9,15 @@ from ..dsl.compiled.problem import Block, Problem
 from ..reports.content.pivots import fresh, labels_at, tidy
 from ..reports.content.views import Stocks, View
 from ..strategies.mip.sparse import firsts, kept, owners
+from ..strategies.mip.tighten.totals import as_balances
 from .balances import StockBalance, stock_balances
 
 
 def stock_tables(problem: Problem, x: Floats) -> list[View]:
     balances = stock_balances(problem)
+    if not balances and problem.horizon is not None:  # Rows may say that all made so far covers all due.
+        problem, extend = as_balances(problem)
+        balances, x = stock_balances(problem), extend(x)
     lots = [block for balance in balances for block in balance.lots]
     return [_table(problem, balance, lots, x) for balance in balances]
 
@@ -45,7 +49,7 @@ def _table(problem: Problem, balance: StockBalance, lots: list[Block], x: Floats
     side = [k for k in range(len(index.axes)) if k != balance.time]
     labels = labels_at(index, balance.items)
     return Stocks(
-        name=balance.stock.name,
+        name=balance.stock.name.partition(".")[0],
         side=tuple(index.names[k] for k in side),
         keys=[[labels[k][item] for k in side] for item in range(shape[0])],
         across=index.names[balance.time],

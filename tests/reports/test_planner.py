@@ -67,6 +67,19 @@ def test_a_balance_in_another_spelling():
     assert list(table.measures) == ["demand", "production", "lost", "stock"]
 
 
+def test_rows_that_add_up_all_lots_so_far():
+    text = """model m set I horizon T param d[I, T] param have[I] var make[I, T] >= 0 <= 50
+    minimize z: sum((9 - position(t)) * make[i, t] for i in I, t in T)
+    constraint cover[i in I, t in T]:
+        have[i] + sum(make[i, u] for u in T where u <= t) >= sum(d[i, u] for u in T where u <= t)"""
+    (table,) = stocks(solved(text, {"I": 1, "T": 5, "d": [[10, 20, 80, 0, 5]], "have": 15}))
+    assert {name: values.tolist() for name, values in table.measures.items()} == {
+        "demand": [[10, 20, 80, 0, 5]],
+        "production": [[0, 45, 50, 0, 5]],
+        "stock": [[5, 30, 0, 0, 0]],
+    }
+
+
 def test_a_ramp_and_a_finishing_time_are_no_stock():
     text = """model m horizon T param d[T] default 5
     var make[T] >= 0 initial 0 var up[T] >= 0 var kept[T] >= 0 initial 0 var finish[T] >= 0 initial 0
