@@ -5,7 +5,7 @@ from ..family import Family
 FAMILY = Family(
     generators={"flowshop": "generate:generate"},
     strategies={
-        "flowshop_auto": "default:flowshop_auto",
+        "flowshop_auto": "anneal:flowshop_auto",
         "flowshop_anneal": "anneal:flowshop_anneal",
         "flowshop_team": "ateam:flowshop_team",
         "flowshop_neh": "neh:flowshop_neh",

@@ -1,63 +1,44 @@
-"""The annealer as a strategy: rounds of cooling, each longer than the last."""
+"""The flow shop's names for the search on a flow line."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator
-
+from ...dsl.errors import UsageError
+from ...strategies.annealers.flow_line.layout import Layout
+from ...strategies.annealers.flow_line.recognise import find_layout
+from ...strategies.annealers.recognition import find
+from ...strategies.annealers.rows import Mismatch
+from ...strategies.annealers.strategy import anneal_alone, solve
 from ...strategies.engine.search import Search
-from .builder import build
-from .fit import fitting_layout
-from .layout import Layout
-from .line import Schedule, overtime
 
-FIRST_ROUND = 50  # Sequences priced, for each slot of the horizon.
-GROWTH = 2
+
+def flowshop_auto(search: Search) -> None:
+    """The same as `auto`, which anneals a flow line beside the search of the full model."""
+    try:
+        layout = layout_for(search, "flowshop_auto")
+    except UsageError:
+        search.run("auto")
+    else:
+        solve(search, layout, lambda search: search.run("direct"))
 
 
 def flowshop_anneal(search: Search) -> None:
-    """For `flowshop`: annealing over the sequences, each priced with its best lot sizes.
+    """For a flow line: annealing over the sequences, each priced with its best lot sizes.
 
     `iterations` counts the sequences that each worker prices.
     """
-    layout = fitting_layout(search.problem, "flowshop_anneal")
-    start = begin(search, layout)
-    search.parallel(lambda search, _: anneal(search, layout, start))
+    anneal_alone(search, layout_for(search, "flowshop_anneal"))
 
 
-def begin(search: Search, layout: Layout) -> Schedule:
-    """Offer a first plan, which must not wait for the kernels. Gives the schedule, even if it is too long."""
-    schedule = build(layout.line)
-    if overtime(layout.line, schedule) <= 0:
-        search.offer(layout.plan(schedule), by="flowshop_build")
-    return schedule
+def layout_for(search: Search, strategy: str) -> Layout:
+    if Layout not in search.cache:
+        try:
+            search.cache[Layout] = find(search.problem, find_layout)
+        except Mismatch as mismatch:
+            raise misfit(strategy, f"it has no flow line, as {mismatch}") from None
+    layout: Layout = search.cache[Layout]
+    return layout
 
 
-def anneal(search: Search, layout: Layout, start: Schedule, patience: float = math.inf) -> None:
-    """Until the search ends, or `patience` rounds in a row bring nothing."""
-    from ...strategies.compiled.kernels import ready
-    from .cooling import Annealer, warm_up
-
-    if not ready(search, warm_up):
-        return
-    annealer = Annealer(layout.line, start, search.rng)
-    left = search.iterations or math.inf
-    length, idle = FIRST_ROUND * start.items.size, 0
-    while left > 0 and idle < patience and not search.done():
-        before = search.best
-        if before:
-            annealer.schedule = layout.schedule(before.x)
-        for progress in pace(search, math.ceil(min(length, left) / annealer.batch)):
-            for schedule in annealer.step(progress, search.best.cost if search.best else math.inf):
-                search.offer(layout.plan(schedule), by="flowshop_anneal")
-        left -= length
-        length, idle = length * GROWTH, idle + 1 if search.best is before else 0
-
-
-def pace(search: Search, steps: int) -> Iterator[float]:
-    """How far a round has come, up to 1. One that the clock would cut short cools faster."""
-    seconds = search.remaining()
-    for step in range(steps):
-        if search.done():
-            return
-        yield max((step + 1) / steps, 1 - search.remaining() / seconds if seconds < math.inf else 0)
+def misfit(strategy: str, cause: str) -> UsageError:
+    remedy = "use `auto`, or another strategy that takes any model"
+    return UsageError(f"`{strategy}` does not fit this model: {cause}", help=remedy)

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...dsl.compiled.arrays import Floats, Ints
+from ...strategies.annealers.flow_line.layout import Layout
+from ...strategies.annealers.flow_line.line import EMPTY, Line, tiny_line, whole_lots
 from ...strategies.compiled.kernels import ready
 from ...strategies.engine.search import Search
 from ...strategies.team import team
-from .fit import fitting_layout
+from .anneal import layout_for, misfit
 from .improvers import IMPROVERS, NONE, improve
-from .layout import Layout
-from .line import EMPTY, Line, tiny_line, whole_lots
 from .solution import Solution
 
 EVALUATIONS = 100_000
@@ -32,7 +32,14 @@ def flowshop_team(search: Search, *, size: int = 10) -> None:
 
     `iterations` counts evaluations, as in the paper, and the workers share them.
     """
-    layout = fitting_layout(search.problem, "flowshop_team")
+    layout = layout_for(search, "flowshop_team")
+    if (
+        not layout.plain
+        or len(layout.rules)
+        or layout.surcharge.any()
+        or layout.line.slots != len(layout.line.due)
+    ):
+        raise misfit("flowshop_team", "its constraints, variables or objective are not those of the paper")
     quota = (search.iterations or EVALUATIONS) / search.workers
     token = ("flowshop_team", int(search.rng.integers(2**62)))
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...dsl.compiled.arrays import Floats
 from ...dsl.errors import UsageError
-from .builder import build
-from .line import make_line, overtime
+from ...strategies.annealers.flow_line.builder import build
+from ...strategies.annealers.flow_line.line import Line, overtime, packed
 
 MOST_DRAWS = 500
 MOST_CHANGES = 5_000_000
@@ -36,14 +36,23 @@ def generate(
     rng = np.random.default_rng(seed)
     for _ in range(MOST_DRAWS):
         data = _draw(rng, items, machines, periods)
-        line = make_line(
-            {**data, "capacity": np.full((machines, periods), capacity), "first_item": np.zeros(())}
-        )
+        line = _line(data, capacity)
         if overtime(line, build(line)) <= 0:
             sets = {"Items": items, "Machines": machines, "Periods": periods}
             tables = {name: values.tolist() for name, values in data.items()}
             return {**sets, "capacity": capacity, "first_item": 1, **tables}
     raise UsageError(f"no plan was found for any of {MOST_DRAWS} draws", help="raise `capacity_share`")
+
+
+def _line(data: dict[str, Floats], capacity: float) -> Line:
+    """Without its costs."""
+    items, machines, periods = data["unit_cost"].shape
+    due, free = (
+        packed(np.pad(data["demand"].cumsum(axis=1), ((0, 0), (1, 0)))),
+        np.zeros((items, periods, machines)),
+    )
+    times = np.full((periods, machines), capacity), data["unit_time"], free, packed(data["setup_time"])
+    return Line(due, *times, np.zeros((items, items)), np.zeros((items, machines)), 0, items, 0.0)
 
 
 def _draw(rng: np.random.Generator, items: int, machines: int, periods: int) -> dict[str, Floats]:

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ...dsl.compiled.arrays import Floats, Ints
+from ...strategies.annealers.flow_line.line import EMPTY, Line, any_int
+from ...strategies.annealers.flow_line.moves import uniform
 from ...strategies.compiled.kernels import inner_kernel, lean_kernel
-from .line import EMPTY, Line, any_int
-from .moves import uniform
 from .solution import DUST, any_lot, evaluate, lots_in, shift, slot_of, transfer
 
 IMPROVERS = (

@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ...dsl.compiled.arrays import Floats, Ints
+from ...strategies.annealers.flow_line.line import EMPTY, Line, any_int
+from ...strategies.annealers.flow_line.moves import uniform
 from ...strategies.compiled.kernels import inner_kernel
-from .line import EMPTY, Line, any_int
-from .moves import uniform
 
 DUST = 1e-9
 
@@ -24,7 +24,7 @@ def evaluate(line: Line, orders: Ints, lots: Floats, finish: Floats) -> tuple[fl
     Leaves in `finish`, by period and machine, when the last lot ends.
     """
     periods, machines = finish.shape
-    state, overload, cost = line.first_item, 0.0, -line.saving
+    state, overload, cost = line.first_item, 0.0, line.constant
     for period in range(periods):
         for machine in range(machines):
             finish[period, machine] = 0.0

@@ -97,6 +97,10 @@ def test_the_gantt_chart_has_every_lot_and_no_overlap():
     result = problem.solve(strategy="direct", workers=1)
     x = np.concatenate([list(result[name].values()) for name in ("change", "make", "stock", "finish")])
     (chart,) = views(problem._compiled, x)
+    late = x.copy()
+    late[problem._compiled.variables["finish"].span][-4:] = data["capacity"]
+    assert views(problem._compiled, late)[0].bars == chart.bars, "the times are the earliest, not the plan's"
+    assert chart.lanes == ["1", "2"]
     for machine, lane in enumerate(chart.lanes):
         bars = sorted((bar for bar in chart.bars if bar.lane == lane), key=lambda bar: bar.start)
         work = np.sum(data["demand"], axis=1) @ np.array(data["unit_time"])[:, machine]

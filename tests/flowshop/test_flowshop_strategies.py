@@ -1,21 +1,17 @@
-import json
-
 import pytest
 
 import lotsmith
+from lotsmith.models.flowshop.anneal import layout_for
+from lotsmith.strategies.annealers.flow_line.bound import prove
 from support.flowshop import check, draw
-from support.shared import shared_file
 
 TIGHT = lotsmith.generate("flowshop", items=3, machines=3, periods=3, capacity_share=0.6, seed=1)
 
-CHANGES = {
-    "constraint early[t in Periods]: finish[1, last(Machines), t] <= 300": "constraints",
-    "replace minimize cost: 9 * setups + production + holding": "objective",
-    "drop machine_time": "constraints",
-    "replace var stock[Items, Machines, Periods] >= 0 <= 40 initial 0": "variables",
-    "replace var stock[Items, Machines, Periods] >= 0 initial 30": "constraints",
-    "var late >= 0 replace minimize cost: setups + production + holding + late": "variables",
-}
+CHANGES = [
+    "constraint early[t in Periods]: finish[1, last(Machines), t] <= 300",
+    "replace var stock[Items, Machines, Periods] >= 0 <= 40 initial 0",
+    "var late >= 0 replace minimize cost: setups + production + holding + late",
+]
 
 
 def solved(data, strategy=None, change="", **options):
@@ -46,15 +42,12 @@ def test_the_default_proves_the_optimum(options, optimum):
     "size", [(3, 2, 3), (2, 3, 4), (3, 1, 3), (4, 2, 2), (1, 2, 3), (3, 3, 1), (3, 3, 2)], ids=str
 )
 def test_annealing_and_the_strengthened_model_each_reach_the_optimum(size):
-    from lotsmith.models.flowshop.fit import fitting_layout
-    from lotsmith.models.flowshop.proof import prove
-
     data = draw(sum(size) + size[0], *size)
     least = solved(data, "direct").objective
     annealed = solved(data, "flowshop_anneal(iterations=6000)")
     check(data, annealed)
     assert annealed.objective == pytest.approx(least)
-    proved = solved(data, lambda search: prove(search, fitting_layout(search.problem, "test")))
+    proved = solved(data, lambda search: prove(search, layout_for(search, "test")))
     assert (proved.objective, proved.bound) == pytest.approx((least, least), abs=1e-4)
 
 
@@ -81,24 +74,14 @@ def test_rh3_orders_a_period_by_setup_cost():
     assert [item for _, _, item, *_ in sorted(changes)] == [1, 3, 2]
 
 
-@pytest.mark.parametrize(("change", "cause"), CHANGES.items())
-def test_a_changed_model_is_refused_by_the_plug_ins_and_solved_by_the_default(change, cause):
+@pytest.mark.parametrize("change", CHANGES)
+def test_a_changed_model_is_refused_by_the_team_and_solved_by_the_default(change):
     data = lotsmith.generate("flowshop", items=3, machines=2, periods=2, seed=2)
-    for strategy in ("ateam", "flowshop_anneal"):
-        with pytest.raises(lotsmith.UsageError, match=f"does not fit this model: its {cause}"):
-            solved(data, strategy, change)
-    result = solved(data, None, change)
+    with pytest.raises(lotsmith.UsageError, match="does not fit this model: its constraints"):
+        solved(data, "ateam", change)
+    result = solved(data, "flowshop_auto", change)
     assert result.status == "optimal"
     assert result.objective == pytest.approx(solved(data, "direct", change).objective)
-    assert any("using `auto`" in note for note in result.notes)
-
-
-def test_a_changed_model_gets_the_shipped_ones_sequences_as_hints():
-    from lotsmith.models.flowshop.suggest import suggest_sequences
-
-    data = lotsmith.generate("flowshop", items=4, machines=2, periods=4)
-    result = solved(data, suggest_sequences, "replace minimize cost: setups + production + 2 * holding")
-    assert [by for *_, by in result.history] == ["hint", "hint"]
 
 
 @pytest.mark.parametrize("strategy", ["flowshop_team", "rolling_horizon(decide=flowshop_neh)"])
@@ -107,8 +90,8 @@ def test_another_family_is_refused(strategy):
         lotsmith.load("clsp").build().solve(strategy=strategy, workers=1)
 
 
-def test_the_large_file_is_annealed_to_a_plan_that_the_line_can_run():
-    data = json.loads(shared_file("data/large/flowshop_7x7x7.json").read_text())
+def test_a_large_line_is_annealed_to_a_plan_that_the_line_can_run():
+    data = lotsmith.generate("flowshop", items=7, machines=7, periods=7, capacity_share=0.7)
     result = solved(data, "flowshop_anneal(iterations=5000)")
     check(data, result)
     assert result.objective < result.history[0][1]

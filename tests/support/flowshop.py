@@ -7,6 +7,10 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
+from lotsmith.strategies.annealers.flow_line.recognise import find_layout
+from lotsmith.strategies.annealers.recognition import find
+from support.annealing import built
+
 SLACK = 1e-5
 
 
@@ -25,6 +29,11 @@ def draw(seed, items, machines, periods, capacity=(150, 260)):
     }
     sets = {"Items": items, "Machines": machines, "Periods": periods}
     return {**sets, "first_item": 1 + seed % items, **{name: a.tolist() for name, a in tables.items()}}
+
+
+def laid_out(data):
+    problem = built("flowshop", data)
+    return problem, find(problem, find_layout)
 
 
 def replay(data, document):
