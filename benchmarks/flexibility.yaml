@@ -6,7 +6,7 @@ workers: 1
 data:
   generate: parallel
   with:
-    file: ../../shared/data/trigeiro/G5[1-5].DAT
+    file: data/trigeiro/G5[1-5].DAT
     capacity: [140, 120, 100, 80, 60, 40]
     links: [dedicated, chain, total]
   label: "{file} {capacity} {links}"

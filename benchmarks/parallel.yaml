@@ -5,15 +5,15 @@ workers: 1
 groups:
   given chain:
     models: parallel
-    data: {generate: parallel, with: {file: ../../shared/data/trigeiro/G56.DAT, links: chain}, label: "{file}"}
+    data: {generate: parallel, with: {file: data/trigeiro/G56.DAT, links: chain}, label: "{file}"}
     strategies: [default, direct]
   best chain:
     models: parallel_chain
-    data: {generate: parallel, with: {file: ../../shared/data/trigeiro/G56.DAT, links: none}, label: "{file}"}
+    data: {generate: parallel, with: {file: data/trigeiro/G56.DAT, links: none}, label: "{file}"}
   budget:
     models: parallel_budget
-    data: {generate: parallel, with: {file: ../../shared/data/trigeiro/G56.DAT, budget: 48}, label: "{file}"}
+    data: {generate: parallel, with: {file: data/trigeiro/G56.DAT, budget: 48}, label: "{file}"}
     time_limit: 120
   total:
     models: parallel
-    data: {generate: parallel, with: {file: ../../shared/data/trigeiro/G56.DAT, links: total}, label: "{file}"}
+    data: {generate: parallel, with: {file: data/trigeiro/G56.DAT, links: total}, label: "{file}"}

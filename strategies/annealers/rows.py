@@ -42,7 +42,11 @@ class Rows:
 
     @cached_property
     def matrix(self) -> Matrix:
-        return self.program.matrix if self.usable.all() else scaled(self.program.matrix, self.usable * 1.0)
+        return (
+            self.program.matrix
+            if self.usable.all()
+            else scaled(self.program.matrix, self.usable.astype(float))
+        )
 
     @cached_property
     def row(self) -> Ints:
@@ -66,12 +70,12 @@ class Rows:
 
     @cached_property
     def size(self) -> Ints:
-        return np.diff(self.matrix.indptr)
+        return np.asarray(np.diff(self.matrix.indptr))
 
     @cached_property
     def rest(self) -> Floats:
         """Each column as near to zero as it may be."""
-        return np.clip(0.0, self.program.lower, self.program.upper)
+        return np.asarray(np.clip(0.0, self.program.lower, self.program.upper))
 
     def count(self, columns: Bools, sign: int = 0) -> Ints:
         """How many of these columns each row holds; with a `sign`, how many with that sign."""

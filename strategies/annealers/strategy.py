@@ -69,7 +69,7 @@ def anneal_alone(search: Search, found: Structure) -> None:
 
 
 def anneal_if_found(search: Search, finder: Callable[[Rows], Structure], name: str) -> None:
-    """As `anneal_alone`. On another model it says so, and leaves the next stage its time, or gets any plan."""
+    """As `anneal_alone`. On another model it says so, and makes way for the next stage or gets any plan."""
     try:
         require(
             search.backend.continuous,

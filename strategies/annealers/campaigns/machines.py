@@ -91,7 +91,8 @@ def find_balances(rows: Rows, states: States, runs: Runs, month: Ints) -> Balanc
 
     when = np.zeros(program.columns, dtype=np.int64)
     when[runs.cavities] = month
-    made, output = (each[balance] for each in rows.one(makes))
+    made, output = rows.one(makes)
+    made, output = made[balance], output[balance]
     backwards = ((made >= 0) & (when[made] != np.arange(months))).any(axis=1, keepdims=True)
     balance, output = (np.where(backwards, each[:, ::-1], each) for each in (balance, output))
     factor = multipliers(program.rows, one, two, ratio)[balance]

@@ -87,7 +87,7 @@ class Plant:
 
     @property
     def slot_month(self) -> Ints:
-        return self.slot_melt % self.furnaces.days.shape[1]
+        return np.asarray(self.slot_melt % self.furnaces.days.shape[1])
 
     def describe(self) -> str:
         furnaces, colours, _ = self.furnaces.can_melt.shape
@@ -95,7 +95,7 @@ class Plant:
 
     def unit_cost(self) -> float:
         """What a unit too many or too few costs, roughly: the scale of the annealing temperatures."""
-        real = (self.stock_columns >= 0).any(axis=2)
+        real = self.stock_columns.max(axis=2) >= 0
         holding = np.abs(self.stocks.holding_cost[real[0]]).mean() if real[0].any() else 0.0
         shortage = self.stocks.shortage_cost[real[1], 0].mean() if real[1].any() else 0.0
         return float(holding + shortage / 100) or 1.0

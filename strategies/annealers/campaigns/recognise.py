@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ....dsl.compiled.arrays import Bools, Floats, Ints
 from ...mip.sparse import firsts
@@ -68,7 +70,7 @@ def _shared_colours(states: States, furnace: Ints, local: Ints, product: Ints) -
         count * width + product.max() + 1, (furnace * width + local)[made], count * width + product[made]
     )
     useful = np.isin(part[: count * width], part[count * width :]).reshape(count, width)
-    colour = np.zeros((count, width), dtype=np.int64)
+    colour: Ints = np.zeros((count, width), dtype=np.int64)
     colour[useful] = numbered(part[: count * width][useful.ravel()])
     colours = max(width, int(colour.max()) + 1)
     for own, has in zip(colour, useful, strict=True):
@@ -79,7 +81,7 @@ def _shared_colours(states: States, furnace: Ints, local: Ints, product: Ints) -
     source = np.full((count, colours), width)
     source[np.arange(count)[:, None], colour] = np.arange(width)
 
-    def renumbered(table: Ints | Floats, missing: int) -> Ints:
+    def renumbered(table: NDArray[Any], missing: int) -> Ints:
         for axis in range(2, table.ndim):
             padded = np.pad(
                 table, [(0, int(each == axis)) for each in range(table.ndim)], constant_values=missing
@@ -145,7 +147,7 @@ def _cells(
     def table(values: Floats | Ints | Bools) -> Floats:
         full = np.zeros((products, slots), dtype=values.dtype)
         full[product[heads], slot[heads]] = values[heads]
-        return full
+        return np.asarray(full)
 
     distinct = runs.cavities != runs.days
     most = np.where(distinct & (program.upper[runs.cavities] == 0), 0, runs.most)
@@ -205,11 +207,8 @@ def _furnaces(rows: Rows, states: States, cells: Cells, slot_melt: Ints) -> tupl
     able = np.bincount(slot_melt, lightest, melt.size).reshape(melt.shape) <= 1 + 1e-10
     can_melt = np.ascontiguousarray(able & (taken(program.upper, melt) >= 1))
     opens = np.append(0, states.days.max(axis=0).cumsum())
-    arrays = (
-        np.ascontiguousarray(each)
-        for each in (states.days, states.first_colour, can_melt, states.change_days, cost)
-    )
-    days, first_colour, can_melt, change_days, cost = arrays
+    days, first_colour = np.ascontiguousarray(states.days), np.ascontiguousarray(states.first_colour)
+    change_days, cost = np.ascontiguousarray(states.change_days), np.ascontiguousarray(cost)
     return Furnaces(opens, days, first_colour, can_melt, change_days, cost, states.pauses), columns
 
 

@@ -64,7 +64,7 @@ def find_states(rows: Rows) -> States:
     changes = arcs & (head >= 0) & (part[tail] == part[head])
     carries = np.flatnonzero(arcs & ~changes)
     onward, listed = carries[head[carries] >= 0], np.flatnonzero(nodes)
-    furnace, month, colour = np.zeros((3, program.rows), dtype=np.int64)
+    furnace, colour = np.zeros((2, program.rows), dtype=np.int64)
     furnace[listed], month = numbered(path[listed]), depths(program.rows, tail[onward], head[onward])
     chain = components(program.rows, tail[onward], head[onward])
     colour[listed] = ranks(numbered(furnace[listed], month[listed]), chain[listed])

@@ -20,7 +20,7 @@ class _Figures:
     def __init__(self) -> None:
         self.agree = True
 
-    def check(self, values: Floats, expected: Floats | float) -> None:
+    def check(self, values: Floats | Ints, expected: Floats | float) -> None:
         self.agree &= bool(np.allclose(values, expected, rtol=1e-9, atol=0))
 
     def common(self, values: Floats, axis: int | tuple[int, ...], where: Bools | bool = True) -> Floats:
@@ -107,7 +107,7 @@ def _times(rows: Rows, grid: Grid, arcs: Changeovers, figures: _Figures) -> tupl
     figures.check(rows.at(grid.after_machine[..., 1:], finish[..., :-1]), unit[1, ..., 1:])
     work = rows.at(timed[:, :, :, None], grid.make) / unit[:, :, :, None]
     setups = rows.at(grid.after_slot[:, :, None, None], arcs.change[..., None]) / unit[0, :, :, None, None]
-    figures.check(rows.count(rows.binary)[grid.after_machine[..., 1:]] * 1.0, 0.0)
+    figures.check(rows.count(rows.binary)[grid.after_machine[..., 1:]], 0.0)
     figures.check(rows.count(rows.mark(arcs.change))[grid.after_slot].sum(), (setups > 0).sum())
     setup_time = figures.common(setups, (0, 1), (arcs.change >= 0)[..., None])
     unit_time = figures.common(work, (0, 1, 2))
@@ -137,7 +137,7 @@ def _idle_gates(rows: Rows, grid: Grid, arcs: Changeovers, most: Floats) -> Ints
     allowed = np.full(rows.program.rows, np.inf)
     at = rows.entries(rows.mark_rows(arcs.gates), rows.binary)
     np.minimum.at(allowed, rows.row[at], -rows.value[at])
-    return arcs.gates[((rows.matrix @ largest) * (1 - 1e-9) <= allowed)[arcs.gates]]
+    return np.asarray(arcs.gates[((rows.matrix @ largest) * (1 - 1e-9) <= allowed)[arcs.gates]])
 
 
 def _rules(
@@ -154,7 +154,7 @@ def _rules(
     periods, program, stock = len(demand), core.rows.program, grid.stock
     total = np.broadcast_to(np.maximum(line.due[:, -1:], line.opening), stock.shape)
 
-    def by_period(*parts: Floats | Ints | float) -> Floats:
+    def by_period(*parts: Floats | Ints | Bools | float) -> Floats:
         wholes = arcs.change, grid.make, stock
         shaped = (np.broadcast_to(part, whole.shape) for part, whole in zip(parts, wholes, strict=True))
         return np.hstack([part.reshape(periods, -1) for part in shaped]).ravel()

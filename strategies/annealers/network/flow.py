@@ -61,7 +61,7 @@ def network(
     along = np.arange(periods)
     ends = ((items + machine[:, None]) * periods + along).ravel(), (item[:, None] * periods + along).ravel()
     usual = [np.append(*pair) for pair in zip((*ends, lots.unit_cost, 0 * lots.room), arcs[2:], strict=True)]
-    net = _empty(*usual, lots, supply)
+    net = _empty(usual, lots, supply)
     if _begin(net):
         assign(net, lots.opened)
         if np.array_equal(net.slot >= 0, lots.opened):
@@ -71,13 +71,14 @@ def network(
     price = ARTIFICIAL * (periods * np.abs(usual[2]).max() + np.abs(lots.setup_cost).max() / demand) or 1.0
     ones = np.ones(2 * len(nodes))
     more = np.append(root, nodes), np.append(nodes, root), price * ones, np.inf * ones
-    net = _empty(*(np.append(*pair) for pair in zip(usual, more, strict=True)), lots, supply)
+    net = _empty([np.append(*pair) for pair in zip(usual, more, strict=True)], lots, supply)
     _begin(net)
     assign(net, lots.opened)
     return net
 
 
-def _empty(tails: Ints, heads: Ints, costs: Floats, rooms: Floats, lots: Lots, supply: Floats) -> Network:
+def _empty(arcs: list[Floats], lots: Lots, supply: Floats) -> Network:
+    tails, heads, costs, rooms = arcs
     count, edges, nodes = len(lots.room), 2 * len(costs), len(supply)
     state = np.zeros(1 + edges + 2 * nodes)
     state[1 : 1 + edges : 2], state[-nodes:] = rooms, supply

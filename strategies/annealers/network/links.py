@@ -81,7 +81,8 @@ class Ring(Choice):
     def __init__(self, search: Search, plant: Plant, table: Ints, order: Ints) -> None:
         super().__init__(search, plant)
         self.table, self.order, self.size = table, order, len(order)
-        self.item_at, self.machine_at = np.arange(self.size), order
+        self.item_at: Ints = np.arange(self.size)
+        self.machine_at = order
 
     def update(self, worth: Floats) -> None:
         size = self.size
@@ -102,7 +103,7 @@ class Ring(Choice):
         self.machine_at, self.item_at = tour[::2] - size, tour[1::2]
         self.values, self.chosen = np.zeros(size**2), np.zeros(size**2, dtype=bool)
         self.values[self.table[self.item_at, np.arange(size)]] = 1
-        self.chosen[self.item_at * size + [self.machine_at, np.roll(self.machine_at, -1)]] = True
+        self.chosen.reshape(size, size)[self.item_at, [self.machine_at, np.roll(self.machine_at, -1)]] = True
 
     def set(self, values: Floats) -> None:
         super().set(values)
@@ -176,7 +177,7 @@ def _ring(plant: Plant, table: Ints) -> tuple[Ints, Ints] | None:
         onward = [k for k in np.flatnonzero((machine[0] == order[-1]).any(axis=1)) if k not in positions]
         if len(onward) != 1:
             return None
-        positions.append(onward[0])
+        positions.append(int(onward[0]))
         order.append(machine[0, onward[0]].sum() - order[-1])
     closed = order[0] == order[-1] and len(set(order)) == size
     return (table[np.argsort(item[:, 0, 0])][:, positions], np.array(order[:-1])) if closed else None
@@ -188,6 +189,6 @@ def _identical(plant: Plant) -> bool:
     touching = ((arcs.tail >= first) & (arcs.tail < root)) | ((arcs.head >= first) & (arcs.head < root))
     if len(plant.rules) or plant.core.foreign.any() or (arcs.column[touching] >= 0).any():
         return False
-    tables = [np.reshape(values, (plant.items, plant.machines, -1)) * 1.0 for values in plant.lots[2:]]
+    tables = [np.asarray(values, float).reshape(plant.items, plant.machines, -1) for values in plant.lots[2:]]
     tables.append(plant.supply[first:root].reshape(1, plant.machines, -1))
     return all(np.allclose(table, table[:, :1], rtol=1e-9, atol=0) for table in tables)

@@ -80,7 +80,7 @@ def _arcs(rows: Rows, gated: Gated, matrix: Matrix, slack: Bools) -> tuple[Arcs,
     """Also the columns when nothing flows. An arc that earns money is turned round, and begins full."""
     program, root, by_column = rows.program, matrix.shape[0], matrix.tocsc()
     column, node, value = owners(by_column.T), by_column.indices, by_column.data
-    tail, head, leaving, entering = *np.full((2, program.columns), root), *np.zeros((2, program.columns))
+    (tail, head), (leaving, entering) = np.full((2, program.columns), root), np.zeros((2, program.columns))
     tail[column[value > 0]], leaving[column[value > 0]] = node[value > 0], value[value > 0]
     head[column[value < 0]], entering[column[value < 0]] = node[value < 0], -value[value < 0]
     work, count = np.maximum(leaving, entering), np.diff(by_column.indptr)
@@ -143,8 +143,8 @@ def _lots(rows: Rows, gated: Gated, matrix: Matrix, need: Ints, time: Ints, at: 
         spread(program.cost[gated.setup] + program.cost[gated.make] * gated.least),
         spread(entry(time, gated.setup) + gated.least * work),
         spread(gated.least * work - entry(need, gated.setup)),
-        spread(locked * 1.0, 1.0) > 0,
-        spread(opened * 1.0) > 0,
+        spread(locked.astype(float), 1.0) > 0,
+        spread(opened.astype(float)) > 0,
     )
 
 
@@ -167,6 +167,6 @@ def _rules(core: Core, lots: Lots, arcs: Arcs, base: Floats, needs: Floats) -> R
     setups = core.mapping(lots.setup) + core.mapping(lots.make, lots.least / lots.work)
     flows = core.mapping(np.append(lots.make, arcs.column), 1 / np.append(lots.work, arcs.work))
     usable = ~lots.locked | lots.opened
-    most = np.concatenate([usable, lots.room * usable, arcs.room])
+    most = np.concatenate([usable, lots.room * usable, arcs.room]).astype(float)
     usual = np.append(np.ones(len(usable)), np.full(flows.shape[1], np.abs(needs).mean() or 1.0))
     return core.rules(sparse.hstack([setups, flows], "csr"), most, usual, base=base)

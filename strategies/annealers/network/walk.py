@@ -86,7 +86,7 @@ class NetworkWalk:
         lot = (self.choice.renamed()[:, None] * plant.periods + np.arange(plant.periods)).ravel()
         x = plant.columns(opened, flow.flows(self.net), lot)
         x[plant.links.columns] = self.choice.values
-        return x, self._cost() + self.penalty.weight @ np.maximum(self.penalty.excess, 0)
+        return x, self._cost() + float(self.penalty.weight @ np.maximum(self.penalty.excess, 0))
 
     def load(self, x: Floats) -> None:
         self.choice.set(x[self.plant.links.columns])
@@ -115,8 +115,8 @@ class NetworkWalk:
 
     def _settle(self) -> None:
         if len(self.plant.rules):
-            values = np.append(self.net.slot >= 0, flow.flows(self.net))[: len(self.penalty.values)]
-            settle(self.penalty, self.plant.rules, values)
+            values = np.append(self.net.slot >= 0, flow.flows(self.net)).astype(float)
+            settle(self.penalty, self.plant.rules, values[: len(self.penalty.values)])
 
     def _plans(self, record: float) -> Iterator[tuple[Floats, float]]:
         plant = self.plant
