@@ -76,9 +76,16 @@ def _describe(problem: Problem) -> None:
     sections = {
         "Sets": [(name, f"{len(members):,}") for name, members in problem.sets.items()],
         "Variables": variables
-        + [(name, counted(len(part.durations), "task")) for name, part in problem.tasks.items()],
+        + [
+            (name, counted(len(part.durations), "optional task" if part.presence else "task"))
+            for name, part in problem.tasks.items()
+        ],
         "Constraints": [
-            *((name, counted(count, "row")) for name, count in rows.items()),
+            *((name, counted(count, "row")) for name, count in rows.items() if name not in problem.tasks),
+            *(
+                (each.name, "changeovers or forbidden successions, with no rows")
+                for each in problem.changeovers
+            ),
             *((name, counted(count, "no_overlap group")) for name, count in groups.items()),
         ],
         "Strategies": [(name, spell(recipe)) for name, recipe in problem.strategies.items()],
@@ -92,6 +99,8 @@ def _describe(problem: Problem) -> None:
         "none that a strategy exploits"
     ]:
         print(f"  {printable(line)}")
+    for assumption in problem.assumptions:
+        print(f"\nnote: {printable(assumption)}")
 
 
 def _show_account(account: Account) -> None:

@@ -28,6 +28,7 @@ class Block:
     repeats: bool = False  # The table has further keys, so each value stands on several rows.
     implied: bool = False  # A set listed only in passing, beside parameters.
     ragged: bool = False  # One of several lists side by side.
+    unit: str | None = None  # If it is stated elsewhere than in a heading.
     guess: Guess | None = None
     remarks: tuple[str, ...] = ()  # How it was read, where the headings do not say.
     notes: tuple[str, ...] = ()

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from ..dsl.compiled.index import Label
+from ..dsl.data.dates import moment
 from ..dsl.data.labels import describe, from_text, listing
 from ..dsl.data.periods import TIME_WORDS, Likeness, likeness
+from ..dsl.data.totals import is_worded
 from ..dsl.errors import DataError, did_you_mean
 from ..dsl.ir.inputs import Input
 from .block import SurplusKey, subscripts
@@ -20,6 +22,12 @@ IMPORT_HELP = (
 _SAMPLE = 1000
 
 
+def _likeness(labels: list[Label]) -> Likeness:
+    """The last label may be that of a total."""
+    may_be_total = len(labels) > 3 or (len(labels) == 3 and is_worded(labels[-1]))
+    return max(likeness(labels), likeness(labels[:-1]) if may_be_total else Likeness.NONE)
+
+
 class Headings:
     def __init__(self, grid: Grid, header: int, names: Names, subject: Input | None) -> None:
         self.grid, self.header, self.names, self.subject = grid, header, names, subject
@@ -28,6 +36,8 @@ class Headings:
         self.keys: dict[int, Key] = {}
         self.parameters: dict[int, Input] = {}
         self.others: list[int] = []
+        self.remarks: tuple[str, ...] = ()
+        self.notes: tuple[str, ...] = ()
         self.horizon = next((each.name for each in names.inputs.values() if each.kind == "horizon"), None)
         for at, text in enumerate(self.texts):
             if is_note(text) or (not text and (self.first_value(at) is None or self.numbers_rows(at))):
@@ -62,20 +72,32 @@ class Headings:
     def missing(self, wanted: Input) -> list[int]:
         return [at for at, key in enumerate(self.subscripts(wanted)) if key is None]
 
+    def take(self, at: int, key: Key) -> None:
+        self.keys[at], self.others = key, [each for each in self.others if each != at]
+        self.remarks += (
+            f"{describe(self.texts[at]) if self.texts[at] else 'the first column'} as `{key.axis}`",
+        )
+
+    def take_subscript(self, at: int, subject: Input, subscript: int) -> None:
+        axis = subject.axes[subscript]
+        if likeness([self.texts[at]]) >= Likeness.WEEKS or moment(self.texts[at]):  # A period across the top.
+            raise self.error(at, f"there is no column for `{axis}`", "add one with that heading")
+        self.take(at, Key(axis, axis))
+
     def labels(self, at: int) -> list[Label]:
         """The first labels of a column, each once."""
         texts = map(text_of, self.grid.columns[at][self.rows.start : self.rows.start + _SAMPLE])
         return [from_text(text) for text in dict.fromkeys(texts) if text]
 
     def periods_in(self, at: int) -> Likeness:
-        """How much a column looks like one of periods. The last label may be that of a total."""
-        labels = self.labels(at)
-        named = Likeness.WEEKS if fold(self.texts[at]) in TIME_WORDS else Likeness.NONE
-        return max(named, likeness(labels), likeness(labels[:-1]) if len(labels) > 2 else Likeness.NONE)
+        """How much a column looks like one of periods."""
+        return max(Likeness.WEEKS if self.names_time(at) else Likeness.NONE, _likeness(self.labels(at)))
+
+    def names_time(self, at: int) -> bool:
+        return fold(self.texts[at]) in TIME_WORDS
 
     def periods_across(self, columns: list[int]) -> Likeness:
-        labels = [from_text(self.texts[at]) for at in columns]
-        return max(likeness(labels), likeness(labels[:-1]) if len(labels) > 2 else Likeness.NONE)
+        return _likeness([from_text(self.texts[at]) for at in columns])
 
     def first_value(self, at: int) -> int | None:
         column = distinct(self.grid.columns[at][self.rows.start :])

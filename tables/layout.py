@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..dsl.data.doubts import UNITS
 from ..dsl.data.labels import describe, from_text, listing
 from ..dsl.data.periods import Likeness, likeness
 from ..dsl.errors import DataError, did_you_mean
@@ -18,7 +19,7 @@ from .cell_grid import Grid
 from .figures import is_empty, is_number
 from .headings import IMPORT_HELP, NOTE_HELP
 from .long_columns import LongColumn, taken
-from .names import Names, fold, is_note
+from .names import Names, fold, is_note, unit_of
 
 TITLE_ROWS = 50
 
@@ -45,8 +46,15 @@ def blocks_of(grid: Grid, names: Names) -> list[Block]:
     _refuse_data_in_title(grid, top[:header], names)
     grid, notes = _one_row_of_headings(grid, top, header)
     titles = (f"below {header} title row{'s' * (header > 1)}",) * bool(header)
+    # Brackets in a name may as well hold a copy's number, so only a unit that is known counts.
+    unit = next((unit for unit in map(unit_of, grid.names) if unit and unit.casefold() in UNITS), None)
     return [
-        replace(block, remarks=block.remarks + titles, notes=block.notes + notes)
+        replace(
+            block,
+            unit=unit if block.input is subject else None,
+            remarks=block.remarks + titles,
+            notes=block.notes + notes,
+        )
         for block in Arrangement(grid, header, names, subject).blocks()
     ]
 
@@ -84,7 +92,10 @@ def _setting_rows(
             raise DataError(
                 f"the model takes no data named {describe(texts[name])}", grid.cell(row, name), help
             )
-        blocks.append(Block(grid, wanted, header, range(row, row + 1), (None,) * len(wanted.axes), (value,)))
+        keys = (None,) * len(wanted.axes)
+        blocks.append(
+            Block(grid, wanted, header, range(row, row + 1), keys, (value,), unit=unit_of(texts[name]))
+        )
     return blocks
 
 
@@ -142,7 +153,7 @@ def _one_row_of_headings(grid: Grid, top: list[list[str]], header: int) -> tuple
     texts = [second[at] for at in columns]
     periods = likeness([from_text(text) for text in texts])
     has_label = second[lead] not in ("", first[lead])
-    is_words = not any(is_number(text) or is_empty(text) for text in texts)
+    is_words = not any(map(is_number, texts))
     over_numbers = any(is_number(row[at]) for row in top[header + 2 :] for at in columns)
     all_numbers = all(is_number(row[at]) or is_empty(row[at]) for row in top[header + 2 :] for at in columns)
     if not over_numbers or not all_numbers:

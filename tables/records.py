@@ -164,7 +164,7 @@ class BlockReader:
         values = self.members(block) if block.input.member_of else self.numbers(block)
         is_named = block.header is not None and ACROSS not in block.keys
         unit = unit_of(text_of(block.grid.columns[block.values[0]][block.header or 0])) if is_named else None
-        return replace(records, values=values, unit=unit, guess=block.guess)
+        return replace(records, values=values, unit=unit or block.unit, guess=block.guess)
 
     def numbers(self, block: Block) -> Floats:
         columns = [each.numbers(self.decimals[block.grid], block.input.name) for each in self.figures[block]]

@@ -24,6 +24,9 @@ _UNITS = {  # The spellings of one unit are joined by `=`.
     "count": "pc=pcs=piece=pieces=unit=units=ea=each=un=st=stk=stück 000='000=000s=x1000=k=thousands",
     "period": "week=wk=weeks=woche=semana month=months=monat=mês=mes year=yr=a=jahr=ano",
 }
+UNITS = {
+    word: (kind, unit) for kind, line in _UNITS.items() for unit in line.split() for word in unit.split("=")
+}
 
 
 def loosely(labels: Sequence[Label]) -> list[str]:
@@ -31,7 +34,7 @@ def loosely(labels: Sequence[Label]) -> list[str]:
     text = "\0".join(str(label).replace("\0", "") for label in labels).casefold()
     if not text.isascii():
         text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
-    text = re.sub(r"0(?<![\d.]0)0*(?=\d)|\.(?<=\d\.)0+(?=\0|$)", "", text)
+    text = re.sub(r"0(?<![\d.]0)0*(?=\d)|\.(?:(?<=\d\.)0+)?(?=\0|$)", "", text)
     return re.sub(r"[\s_-](?:[\s_-]*(?=[^\W\d])|(?<=[^\W\d].)[\s_-]*(?=\d))", "", text).split("\0")
 
 
@@ -50,17 +53,11 @@ def second_spellings(name: str, labels: Sequence[Label]) -> list[str]:
 
 def differing_units(entries: Iterable[Entry]) -> list[str]:
     """Units are never converted, so those of one kind should agree. One that is not known may be of any."""
-    known = {
-        word: (kind, unit)
-        for kind, line in _UNITS.items()
-        for unit in line.split()
-        for word in unit.split("=")
-    }
     stated = {e.input.name: e.value.unit for e in entries if isinstance(e.value, Records) and e.value.unit}
     kinds: dict[str, dict[str, str]] = defaultdict(dict)
     for name, text in stated.items():
         for word in re.split(r"\s*/\s*|\s+per\s+", text.casefold().strip(" .")):
-            kind, unit = known.get(word, ("unknown", word))
+            kind, unit = UNITS.get(word, ("unknown", word))
             kinds[kind].setdefault(unit, name)
     unknown = kinds.pop("unknown", {})
     groups = [kinds[kind] | (unknown if kind == "time" else {}) for kind in kinds] + [unknown]

@@ -13,15 +13,14 @@ from ..compiled.arrays import Ints
 from ..compiled.index import Axis, Index, Label
 from ..errors import DataError
 from ..ir.inputs import Input
-from .counted import counted
 from .dates import moment, time_orders
 from .doubts import second_spellings
 from .entry import Entry
 from .gather_horizon import gathered_horizon
 from .labels import Unfit, are_tidy, as_label, describe, identity, in_case_of, preview
 from .mentions import Mention, domain_sets, error_at, mentions_in, steps_in, tuples_in
+from .ordered import in_written_order
 from .periods import Ordered
-from .runs import Steps, merged
 from .sets import first_outsider
 from .source import Records
 from .totals import TOTAL_WORDS, is_worded
@@ -54,7 +53,7 @@ def gathered_axis(
     else:
         found = _in_natural_order(labels, all(isinstance(each.entry.value, Records) for each in mentions))
         if moves is not None and found.how == "by first appearance" and 1 < len(labels) < _MANY:
-            found = _in_written_order(wanted, labels, mentions, steps, inputs, moves)
+            found = in_written_order(wanted.name, labels, mentions[0].entry, steps, inputs, moves)
     if found.doubt:
         notes.append(
             f"`{wanted.name}` is read as {preview(found.labels)}: {found.doubt}; "
@@ -76,47 +75,6 @@ def _in_natural_order(labels: list[Label], from_tables: bool) -> Ordered:
         if not others:
             return Ordered(first, "sorted")
     return Ordered(labels, "by first appearance")
-
-
-def _in_written_order(
-    wanted: Input,
-    labels: list[Label],
-    mentions: Sequence[Mention],
-    steps: Steps,
-    inputs: Mapping[str, Input],
-    moves: bool,
-) -> Ordered:
-    """For a set whose order matters: each job's rows give an order of its steps, and all of them are kept."""
-    is_route = moves and any(
-        each.kind == "within" and len(each.axes) > 1 and each.axes.index(wanted.name) == len(each.axes) - 1
-        for each in inputs.values()
-        if wanted.name in each.axes
-    )
-    if not moves:  # As a rule `i < j` only takes each pair once.
-        return Ordered(labels, "by first appearance")
-    written, numbered = merged(len(labels), steps()), counted(labels)
-    by_number = [labels[at] for at in numbered.ascending()] if numbered else None
-    if by_number and (written is None or (is_route and isinstance(mentions[0].entry.value, Records))):
-        return Ordered(by_number, "by number")
-    if written is None and is_route:
-        message = f"the data put `{wanted.name}` in different orders, and the model needs one"
-        help = f"number the steps in the order in which they are done, or list `{wanted.name}` in order"
-        raise DataError(message, mentions[0].entry.place(), help)
-    if written is None:
-        return Ordered(labels, "by first appearance", "the data write them in different orders")
-    ordered = [labels[at] for at in written[0]]
-    if (
-        numbered
-        and by_number
-        and not written[1]
-        and all(numbered.counts[a] < numbered.counts[b] for a, b in steps())
-    ):
-        return Ordered(by_number, "by number")
-    if by_number and by_number != ordered:
-        return Ordered(ordered, "as written", "that is how they are written, against their numbers")
-    return Ordered(
-        ordered, "as written", None if written[1] or is_route else "the rows leave their order open"
-    )
 
 
 def _in_one_case(mentions: list[Mention]) -> list[Mention]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import filterfalse
 
 from ..compiled.index import Label
 from ..errors import DataError
@@ -12,7 +13,7 @@ from .counted import counted, shape_of, weekdays
 from .dates import moment, time_orders
 from .labels import Unfit, describe, listing
 from .mentions import Mention, error_at
-from .periods import Ordered, in_time_order, is_dated, widest_gap
+from .periods import Likeness, Ordered, in_time_order, is_dated, likeness, widest_gap
 from .runs import Steps
 from .source import Records
 
@@ -69,12 +70,13 @@ def _odd_periods(name: str, labels: Sequence[Label], mentions: Sequence[Mention]
     kinds = {label: _kind(label) for label in labels}
     sizes = Counter(kinds.values())
     usual = [label for label, kind in kinds.items() if kind is not None and sizes[kind] > 1]
-    odd = [label for label, kind in kinds.items() if kind is None or sizes[kind] == 1]
+    usual = usual or [label for label in labels[:100] if kinds[label] and likeness([label]) >= Likeness.WEEKS]
+    odd = list(filterfalse(set(usual).__contains__, labels))
     if not usual or not odd or weekdays(labels):
         return []
     if columns := [label for label in odd if kinds[label] is None and label not in in_rows]:
         verb = "do not look like periods" if columns[1:] else "does not look like a period"
-        message = f"{listing(columns)} {verb}, as {listing(usual, 2)} do"
+        message = f"{listing(columns)} {verb}, unlike {listing(usual, 3)}"
         raise error_at(columns[0], mentions, Unfit(message, _help(name)))
     return [f"`{name}` has {listing(odd)} beside {listing(usual, 2)}; remove what is not a period"]
 
@@ -89,6 +91,8 @@ def _help(name: str) -> str:
 def _kind(label: Label) -> str | None:
     if is_dated(label):
         return "date"
+    if moment(str(label)):
+        return "number"
     if len(str(label)) > 2 and weekdays([label]):
         return "weekday"
     return shape if "#" in (shape := shape_of(label)) else None

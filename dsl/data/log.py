@@ -102,7 +102,7 @@ class Log:
 
 
 def _whole(source: Source) -> list[FileRead]:
-    is_file = not source.name.startswith(("<", "--set"))
+    is_file = source.name != "<data>" and not source.name.startswith("--set ")
     return [FileRead(source.name, True, ", ".join(map(str, source.values)))] * is_file
 
 

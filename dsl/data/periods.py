@@ -40,7 +40,9 @@ def likeness(labels: Sequence[Label]) -> Likeness:
     if all(is_dated(label) for label in labels) or (len(labels) > 2 and weekdays(labels)):
         return Likeness.DATES
     if (paired := paired_readings(labels)) and paired[0].unit != "number":
-        return Likeness.WEEKS
+        times = paired[0].times  # Codes such as 10.01 pass for days, but are seldom a week apart.
+        is_weekly = len(times) > 1 and all((time - times[0]) % 7 == 0 for time in times)
+        return Likeness.WEEKS if paired[0].unit != "day" or is_weekly else Likeness.COUNTED
     if found := counted(labels):
         if re.sub(r"[\W_]", "", found.shape) in _TIME_PREFIXES or _with_year(found.counts):
             return Likeness.WEEKS
@@ -113,7 +115,8 @@ def widest_gap(labels: Sequence[Label]) -> tuple[Label, Label] | None:
     steps = [round(b - a, 6) for a, b in pairwise(found.times)]
     if found.unit == "day":
         working = set(steps) <= {1, 2, 3} and _once_a_week(found.times, steps)
-        even = len(set(steps)) == 1 or working or any(set(steps) <= set(each) for each in _MONTHLY)
+        alike = len(set(steps)) == 1 and (len(steps) > 1 or steps[0] in (1, 7))
+        even = alike or working or any(set(steps) <= set(each) for each in _MONTHLY)
     else:
         even = len(set(steps)) == 1 and (steps[0] == 1 or found.unit == "number" or len(steps) > 1)
     at = steps.index(max(steps))

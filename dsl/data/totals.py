@@ -46,7 +46,7 @@ def totals_in(records: Records, subscript: int) -> list[Total]:
 class _Table:
     """The values as a matrix with a line for each label, in order of appearance.
 
-    Lines are compared by a random weighted sum of each, which keeps the search linear in the table's size.
+    Lines are compared by an unevenly weighted sum of each, which keeps the search linear in the table's size.
     """
 
     def __init__(self, records: Records, subscript: int) -> None:
@@ -54,9 +54,9 @@ class _Table:
         assert column is not None and isinstance(values, np.ndarray)
         self.column, self.values = column, np.where(np.isfinite(values), values, 0.0)
         self.others = [key for at, key in enumerate(records.keys) if key and at != subscript]
-        weighted, random = self.values, np.random.default_rng(0)
+        weighted = self.values
         for key in self.others:
-            weighted = weighted * random.uniform(1, 2, len(key.labels))[key.codes]
+            weighted = weighted * (2 + np.sin(np.arange(len(key.labels))))[key.codes]
         self.codes = column.used_codes()
         self.sums: Floats = np.bincount(column.codes, weighted, len(column.labels))[self.codes].astype(float)
         sample = self.values[:: max(len(self.values) // 1000, 1)]

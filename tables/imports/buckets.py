@@ -27,6 +27,11 @@ def bucketed(column: Column, bucket: str, place: Callable[[int], str]) -> Column
     return Column.of(firsts).take(column.codes)
 
 
+def is_serial(text: str) -> bool:
+    """Whether this may be a day from 2009 to 2064, in a spreadsheet's cell that has lost its date format."""
+    return re.fullmatch(r"[45]\d{4}(\.\d+)?", text) is not None
+
+
 def every_bucket(labels: Iterable[str], bucket: str) -> list[str] | None:
     """From the first of these to the last. None if there would be too many."""
     days = sorted(map(datetime.date.fromisoformat, labels))
@@ -50,6 +55,8 @@ def _day(text: str, bucket: str) -> datetime.date | None:
     try:
         if re.fullmatch(r"\d{4}-\d\d-\d\d(T.*)?|[12]\d{7}", text):
             return datetime.date.fromisoformat(text[:10])
+        if is_serial(text):
+            return datetime.date(1899, 12, 30) + datetime.timedelta(int(float(text)))
         kind, key = moment(text) or ("", ())
         if kind == bucket == "week":
             return datetime.date.fromisocalendar(int(key[0]), int(key[1]), 1)

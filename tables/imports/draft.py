@@ -20,6 +20,7 @@ from ..cell_grid import Grid
 from ..figures import read_number
 from ..folder import read_grids
 from ..names import Names, unit_of
+from .buckets import is_serial
 from .matching import Matcher
 from .profile import Profile, has_repeats, profiles
 
@@ -143,7 +144,7 @@ def _bucket(texts: list[str], order: str) -> str | None:
     days = []
     for text in texts:
         day = readings(text).get(order) or (text if re.fullmatch(r"\d{8}", text) else None)
-        if re.fullmatch(r"\d{4}-W\d\d", text):
+        if re.fullmatch(r"\d{4}-W\d\d", text) or is_serial(text):
             return "week"
         try:
             days.append(datetime.date.fromisoformat((day or "")[:10]))

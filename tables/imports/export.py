@@ -10,26 +10,24 @@ from pathlib import Path
 import numpy as np
 
 from ...dsl.compiled.account import FileRead
-from ...dsl.compiled.arrays import Bools, Ints
-from ...dsl.data.doubts import loosely
+from ...dsl.compiled.arrays import Ints
 from ...dsl.data.labels import describe, listing
-from ...dsl.errors import DataError, Error, did_you_mean
+from ...dsl.errors import Error, did_you_mean
 from ...dsl.ir.inputs import Input
 from ..block import ACROSS, Block, SurplusKey, subscripts
-from ..cell_grid import Cell, Grid, text_of
-from ..figures import is_empty, read_number
+from ..cell_grid import Grid, text_of
 from ..folder import read_grids
 from ..layout import TITLE_ROWS
 from ..long_columns import distinct, taken
 from ..names import Key, Names, fold, unit_of
 from .entries import ImportEntry
+from .selection import Selection
 
 
 class Export:
     def __init__(self, entry: ImportEntry, file: Path, names: Names) -> None:
         self.entry, self.names = entry, names
         self.passed: list[FileRead] = []
-        self.notes: list[str] = []
         grid, self.header = self.table(file)
         self.origin, self.headings = grid.place, grid.row(self.header)
         self.grid = replace(grid, file=f"{entry.place()}: {grid.file}")  # So every error names both.
@@ -39,8 +37,10 @@ class Export:
             self.assign(heading, entry.columns[heading])
         self.count = len(grid.rows) - self.header - 1
         self.whole = self.grid
-        self.refuse_long_rows()
-        self.keep(self.wanted_rows())
+        tests = {heading: self.column(heading, "where")[0] for heading in entry.where}
+        selection = Selection(entry, self.grid, self.origin, self.header, self.targets)
+        self.keep(selection.rows(tests))
+        self.notes = selection.notes
 
     def table(self, file: Path) -> tuple[Grid, int]:
         """The sheet that is named or alone has the headings, and the row that has most of them."""
@@ -103,80 +103,6 @@ class Export:
         if isinstance(target, Input) and (is_pattern or target in self.targets.values()):
             self.wide.add(target.name)
         self.targets |= dict.fromkeys(columns, target)
-
-    def cells(self, at: int) -> Sequence[Cell]:
-        return self.grid.columns[at][self.header + 1 :]
-
-    def wanted_rows(self) -> Ints:
-        kept = np.ones(self.count, dtype=bool)
-        for heading, choices in self.entry.where.items():
-            column = distinct(self.cells(at := self.column(heading, "where")[0]))
-            texts = [text_of(cell) for cell in column.labels]
-            fits = np.array([text in choices for text in texts], dtype=bool)
-            if self.count and not fits.any() and len(self.entry.files) == 1:
-                message = f"no row of {self.origin} has {listing(choices)} under {describe(heading)}"
-                raise self.entry.error(message, f"that column has {listing(texts, 10)}", "where", heading)
-            loose = set(loosely(choices))
-            if near := [
-                t
-                for t, alike in zip(texts, loosely(texts), strict=False)
-                if alike in loose and t not in choices
-            ]:
-                self.notes.append(
-                    f"{self.origin}: rows with {listing(near)} under {describe(self.headings[at])} "
-                    "are left out; "
-                    "if they belong, add that spelling to `where`, as a list"
-                )
-            kept &= fits[column.codes]
-        return np.flatnonzero(kept & ~self.not_data(kept))
-
-    def not_data(self, kept: Bools) -> Bools:
-        """The headings again on each page of a report, and closing lines that lack a label."""
-        keys = [at for at, target in self.targets.items() if isinstance(target, Key)]
-        values = [at for at in self.targets if at not in keys]
-        found = np.zeros(self.count, dtype=bool)
-        if not keys or not self.count:
-            return found
-        first = distinct(self.cells(keys[0]))
-        again = [
-            code for code, cell in enumerate(first.labels) if cell == self.grid.columns[keys[0]][self.header]
-        ]
-        for row in np.flatnonzero(first.codes == again[0]).tolist() if again else ():
-            found[row] = all(self.text(row, at) == self.headings[at] for at in self.targets)
-        for row in range(self.count - 1, max(self.count - 10, 0), -1):
-            if all(self.text(row, at) for at in keys):
-                break
-            filled = [at for at in values if not is_empty(self.text(row, at))]
-            if kept[row] and all(self.is_sum(at, row) for at in filled):
-                found[row] = True
-                place = f"{self.origin}, row {self.grid.rows[self.header + 1 + row]}"
-                self.notes.append(f"{place}: passed over as {'a total' if filled else 'a line without data'}")
-        return found
-
-    def text(self, row: int, at: int) -> str:
-        return text_of(self.grid.columns[at][self.header + 1 + row])
-
-    def refuse_long_rows(self) -> None:
-        """A separator inside a cell that has no quotes moves every later cell under the wrong heading."""
-        last = max(at for at, text in enumerate(self.headings) if text)
-        for at in range(last + 1, len(self.headings) if self.grid.separator else 0):
-            column = distinct(self.cells(at))
-            filled = np.array([bool(text_of(cell)) for cell in column.labels], dtype=bool)[column.codes]
-            if filled.any() and not filled.all():
-                place = self.grid.cell(self.header + 1 + int(filled.argmax()), at)
-                help = f"put quotes around a cell that holds {describe(self.grid.separator)}"
-                raise DataError("this row has more cells than there are headings", place, help)
-
-    def is_sum(self, at: int, row: int) -> bool:
-        """Under either decimal mark, since that is settled later."""
-        column = distinct(self.cells(at)[: row + 1])
-        for mark in ".,":
-            numbers = np.array([read_number(text_of(cell), mark) or 0.0 for cell in column.labels])[
-                column.codes
-            ]
-            if numbers[-1] and abs(numbers[:-1].sum() - numbers[-1]) <= 1e-4 * abs(numbers[-1]):
-                return True
-        return False
 
     def keep(self, rows: Ints) -> None:
         if len(rows) < self.count:

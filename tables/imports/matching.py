@@ -27,6 +27,7 @@ _ALIKE = {
     "stock": "hand inventory bestand estoque",
     "holding": "storage carrying",
 }
+_BY_LOOKS = "it looks like a column of labels"
 _PARENTS = frozenset({"parent", "assembly", "header", "pai", "padre", "baugruppe"})
 _PARTS = frozenset({"child", "component", "part", "filho", "hijo", "komponente", "componente"})
 
@@ -47,6 +48,8 @@ class Matcher:
         self.sets()
         self.by_words()
         self.last_resort()
+        if [reason for _, reason in self.found.values()] == [_BY_LOOKS]:  # Any sheet of notes has as much.
+            self.found.clear()
 
     def free(self) -> list[Profile]:
         return [each for each in self.columns if each not in self.found and each not in self.across]
@@ -113,7 +116,7 @@ class Matcher:
             if not self.pair(
                 plain[0], labels if len(labels) == 2 and set(labels[0].texts) & set(labels[1].texts) else []
             ):
-                self.found[best] = (plain[0], "it looks like a column of labels")
+                self.found[best] = (plain[0], _BY_LOOKS)
 
     def pair(self, axis: str, columns: list[Profile]) -> bool:
         """Two columns over one set: the places of a set of tuples, or the two sides of a changeover."""

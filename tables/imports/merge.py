@@ -21,7 +21,7 @@ from ..block import ACROSS, Block
 from ..names import Key, Names
 from ..options import TableOptions
 from ..records import BlockReader
-from .buckets import MAX_BUCKETS, bucketed, every_bucket
+from .buckets import MAX_BUCKETS, bucketed, every_bucket, is_serial
 from .entries import ImportEntry, read_entries
 from .export import Export
 from .rows import joined, once_each
@@ -53,6 +53,11 @@ def imported(source: Source, folder: Path, inputs: Sequence[Input], options: Tab
             raise entry.error("no row fits all of `where`", "loosen it, or check its spelling", "where")
         for name, part in _parts(entry, exports, names):
             parts[name].append(part)
+        serial = [day for each in exports for day in each.days() if is_serial(day)] if entry.bucket else []
+        notes += [
+            f"{entry.place()}: {day} and the like are read as a spreadsheet's days since 1900"
+            for day in serial[:1]
+        ]
         files += [read for export in exports for read in (export.read(), *export.passed)]
         notes += [note for export in exports for note in export.notes]
     periods = _periods(parts, names, notes)

@@ -15,6 +15,7 @@ from ..figures import is_empty, is_number
 from ..layout import TITLE_ROWS
 from ..long_columns import distinct, taken
 from ..names import fold
+from .buckets import is_serial
 
 _SAMPLE = 200_000  # Rows.
 
@@ -70,11 +71,22 @@ def profiles(grid: Grid) -> list[Profile]:
         ]
         if heading and texts and top[header].count(heading) == 1:
             periods = likeness([from_text(text) for text in texts[:400]])
-            if {fold(heading), *words_of(heading)} & TIME_WORDS and (periods or len(texts) == 1):
+            is_named = bool({fold(heading), *words_of(heading)} & TIME_WORDS)
+            if is_named and all(map(is_serial, texts[:400])):
+                periods = Likeness.DATES
+            if is_named and (periods or len(texts) == 1):
                 periods = max(periods, Likeness.WEEKS)
             if all(re.fullmatch(r"20\d\d[01]\d[0-3]\d", text) for text in texts[:400]):
                 periods = Likeness.DATES
-            found.append(Profile(heading, texts, column.codes, all(map(is_number, texts[:400])), periods))
+            found.append(
+                Profile(
+                    heading,
+                    texts,
+                    column.codes,
+                    3 * sum(map(is_number, texts[:400])) >= 2 * len(texts[:400]),
+                    periods,
+                )
+            )
     return found
 
 

@@ -218,7 +218,11 @@ def test_a_value_that_breaks_a_bound_is_traced_to_its_cell():
 
 @pytest.mark.parametrize(
     ("old", "new", "note"),
-    [("2;007;P1", "2;007;p1", "rows with `p1`"), ("17/03/2026", "17/03/2029", "no date falls")],
+    [
+        ("2;007;P1", "2;007;p1", "rows with `p1`"),
+        ("17/03/2026", "17/03/2029", "no date falls"),
+        ("08/03/2026", "46089", "days since 1900"),
+    ],
 )
 def test_doubts_about_an_export(old, new, note):
     save("export.csv", EXPORT.replace(old, new))

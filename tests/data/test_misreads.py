@@ -126,10 +126,20 @@ def test_uneven_periods_point_to_bucket(read, periods, uneven):
     assert ("`bucket" in read(demand=wide(periods)).notes) == uneven
 
 
-@pytest.mark.parametrize("table", ["Item,Werk,KW1,KW2 / a,100,4,6", "Item,Jan,Feb,Stock,Склад / a,4,6,9,7"])
+@pytest.mark.parametrize(
+    "table", ["Item,Werk,KW1,KW2 / a,100,4,6", "Item,Jan,Feb,Stock,Склад / a,4,6,9,7", "Item,Werk,W1 / a,1,4"]
+)
 def test_a_column_that_is_no_period_is_refused(read, table):
     with pytest.raises(DataError, match=r"(do|does) not look like"):
         read(demand=table)
+
+
+@pytest.mark.parametrize(
+    "table", ["Art,1,2 / W1,4,6 / W2,1,3", ",t1,t2 / 10.01,4,6 / 10.02,1,3", ",a,b / May,4,6"]
+)
+def test_items_that_look_a_little_like_periods_stay_down_the_side(read, table):
+    assert read(demand=table).values("demand")[:2] == [4, 6]
+    assert labels(read(demand=table)) == table.partition(" / ")[0].partition(",")[2]
 
 
 def test_a_word_among_weeks_is_a_period_if_other_data_say_so(read):
@@ -245,6 +255,7 @@ def test_one_matrix_serves_every_machine(read, table):
         ("Item,Hét,Demand / a,W1,4 / a,W2,6 / b,W1,1 / b,W2,3", {}),
         ("Cikk,Period,Demand / a,1,4 / a,2,6 / b,1,1 / b,2,3", {"unit_time": "Item,Unit time / a,1 / b,1"}),
         ("Item,W1,W2 / ,2026-03-02,2026-03-09 / a,4,6 / b,1,3", {}),
+        ("Item,W1,W2 / ,-,- / a,4,6 / b,1,3", {}),
         ("Item,März, / ,KW10,KW11 / a,4,6 / b,1,3", {}),
         ("Item,Period,Demand / ,,Stück / a,1,4 / a,2,6 / b,1,1 / b,2,3", {}),
     ],
@@ -258,6 +269,11 @@ def test_what_unnamed_columns_hold(read, table, more):
     ("tables", "note"),
     [
         ({"demand": "Hét,a,b / 1,4,1 / 2,6,3"}, "`a` and `b` are read as members of `Periods`"),
+        ({"demand": "Hét,A100,A200 / 1,4,1 / 2,6,3"}, "if it runs down the side"),
+        (
+            {"demand": "Item,1 / a,5", "a": "name,value / Capacity (h),9 / Setup time (min),1"},
+            "`capacity` is in `h`",
+        ),
         ({"demand": "Cikk,Hét,Darab / a,1,40 / b,2,60"}, "`Hét` and `Darab` are read as members"),
         ({"a": "Item,Hét,Demand / a,1,4 / a,2,6"}, "the column `Hét` is read as `Periods`"),
         ({"Periods": "Period / W1 / W2", "a": "Item,#Woche,Demand / a,W2,4"}, "stands in every period"),
