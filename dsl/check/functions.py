@@ -93,7 +93,7 @@ def misfit(node: Expr, wanted: Sequence[str]) -> tuple[str, str | None]:
 
 
 def counted_comparison(node: Expr) -> tuple[str, str]:
-    """What to say of a comparison of variables where a number belongs, as in `sum(end(op[j]) > due[j] ...)`."""
+    """What to say of a comparison of variables where a number belongs, as in a `sum`."""
     return (
         f"{node.span.quoted} compares variables, and a comparison is not a number",
         "count with a binary variable: `var late[Jobs] binary`, a constraint such as "
@@ -120,7 +120,7 @@ def unknown_function(node: Apply | Aggregate, scope: Scope) -> Expr:
         )
     else:
         known = [*OTHERS, *(word for word in ARITY if word not in ("^", "and", "or", "not"))]
-        remedy = _ELSEWHERE.get(name.casefold().replace("_", "")) or did_you_mean(name, known)
-        remedy = remedy or f"the functions are {', '.join(known)}"
+        ours = _ELSEWHERE.get(name.casefold().replace("_", "")) or did_you_mean(name, known)
+        remedy = ours or f"the functions are {', '.join(known)}"
         scope.report(node.span, f"unknown function `{name}`", remedy)
     return node

@@ -75,11 +75,14 @@ class Rule(NamedTuple):
         for block, part in zip(blocks, parts, strict=True):
             for rows in part:
                 self._switched(rows, [Switch(block.numbers, 1)], always)
-        rows, switches = (
-            np.concatenate([part[k] for part in draft.implied[first:]] or [[]]).astype(int) for k in (0, 1)
-        )
+        none = Implied(np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int64), 1)
+        numbers, switches, _ = zip(none, *draft.implied[first:], strict=True)
         clause = self._clause(given, [Terms(None, block.numbers, ONE) for block in blocks])
-        draft.helpers.append(Disjunctions(tuple(blocks), rows, switches, clause + np.arange(size)))
+        draft.helpers.append(
+            Disjunctions(
+                tuple(blocks), np.concatenate(numbers), np.concatenate(switches), clause + np.arange(size)
+            )
+        )
 
     def _rows(self, atom: Atom) -> list[Rows]:
         if isinstance(atom, Compare):

@@ -35,15 +35,16 @@ class Disjunctions:
     clauses: Ints
 
     def complete(self, program: Program, x: Floats) -> None:
-        """Where an option is needed, the one that is broken least."""
+        """Where an option is needed: one that holds, or else the one that `x` has, or else the nearest."""
         first, size = self.blocks[0].start, len(self.clauses)
         span = slice(first, self.blocks[-1].span.stop)
+        had, worst = x[span] > 0.5, np.zeros(span.stop - first)
         x[span] = 1.0
-        worst = np.zeros(span.stop - first)
         np.maximum.at(worst, self.switches - first, _excess(program, self.rows, x))
         x[span] = 0.0
         needed = np.flatnonzero(_excess(program, self.clauses, x) > 0.5)
-        x[first + size * worst.reshape(len(self.blocks), size).argmin(axis=0)[needed] + needed] = 1.0
+        keys = np.reshape([worst, ~had, worst > NEAR], (3, len(self.blocks), size))
+        x[first + size * np.lexsort(keys, axis=0)[0, needed] + needed] = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +66,7 @@ class Piecewise:
         return self.chosen, self.along
 
     def complete(self, program: Program, x: Floats) -> None:
-        """Keeps a choice that fits, which matters at a jump. Otherwise the nearest segment, then the cheapest."""
+        """The nearest segment. At a jump, the one that `x` has, or else the cheapest."""
         had = x[self.chosen.span] > 0.5
         distance, along = self._fit(program, x)
         cost = program.cost[self.chosen.span] + program.cost[self.along.span] * along

@@ -104,8 +104,8 @@ def arc_sums(rules: NoOverlaps, x: Floats) -> Floats:
     return sums
 
 
-def profile(resources: Cumulatives, resource: int, x: Floats) -> tuple[Floats, Floats]:
-    """The times at which a resource's use changes, ends before starts, and the total after each change."""
+def profile(resources: Cumulatives, resource: int, x: Floats, give: float = 0.0) -> tuple[Floats, Floats]:
+    """When a resource's use changes, ends before starts, and the total after each change."""
     entries = np.arange(resources.offsets[resource], resources.offsets[resource + 1])
     entries = entries[is_present(resources.presence[entries], x)]
     starts, durations, amounts = (
@@ -114,14 +114,14 @@ def profile(resources: Cumulatives, resource: int, x: Floats) -> tuple[Floats, F
         resources.amounts[entries],
     )
     times = np.append(starts + durations, starts)
-    early = np.append(starts + durations - slack(starts, durations), starts)
+    early = np.append(starts + durations - slack(starts, durations, give), starts)
     order = np.argsort(early, kind="stable")
     use = np.cumsum(np.append(-amounts, amounts)[order])
     use = np.round(use, 12 - int(np.log10(amounts.sum()))) + 0.0 if len(use) else use
     return np.maximum.accumulate(times[order]), use
 
 
-def slack(starts: Floats, durations: Floats) -> Floats:
-    """By how much each task may seem to run past another's start."""
+def slack(starts: Floats, durations: Floats, give: float = 0.0) -> Floats:
+    """By how much each task may seem to run past another's start; with `give`, by that share of itself too."""
     error: Floats = TOUCHING * min(durations.max(initial=0.0), 1.0) + 4e-15 * np.abs(starts + durations)
-    return error
+    return error + give * durations

@@ -14,6 +14,8 @@ from .program import Cumulatives, Program
 from .schedule import complete_tasks, in_sequence, is_present, profile, slack, taken_arcs
 from .time_windows import linked
 
+_LEAK = 1e-3  # Of a task: an overlap on a resource that a big-M let through, and that is to be undone.
+
 
 def in_order_of(program: Program, x: Floats) -> Program:
     """With the integers of `x`, and its order of tasks on each machine and resource. The rows stay first."""
@@ -40,9 +42,9 @@ def in_order_of(program: Program, x: Floats) -> Program:
         before, after = before[inner], after[inner]
         lags.append((rules.columns[before], rules.columns[after], rules.durations[before] + times[inner]))
     if resources := rules.cumulatives:
-        lower[resources.peaks] = np.maximum(lower[resources.peaks], x[resources.peaks])
-        for resource in range(len(resources)):
-            before, after, _ = handovers(resources, resource, x)
+        for resource, peak in enumerate(resources.peaks.tolist()):
+            before, after, amounts = handovers(resources, resource, x, _LEAK)
+            lower[peak] = np.clip(amounts[before < 0].sum(), lower[peak], upper[peak])
             before, after = before[before >= 0], after[before >= 0]
             lags.append((resources.columns[before], resources.columns[after], resources.durations[before]))
     first, second, gaps = (np.concatenate(column) for column in zip(*lags, strict=True))
@@ -50,7 +52,9 @@ def in_order_of(program: Program, x: Floats) -> Program:
     return with_rows(fixed, unit[second] - unit[first], gaps)
 
 
-def handovers(resources: Cumulatives, resource: int, x: Floats) -> tuple[Ints, Ints, Floats]:
+def handovers(
+    resources: Cumulatives, resource: int, x: Floats, give: float = 0.0
+) -> tuple[Ints, Ints, Floats]:
     """A resource flow (Artigues, Michelon and Reusser): entries that pass an amount on, -1 for the store.
 
     Each task takes what has been free for longest, and the store holds the schedule's peak.
@@ -58,8 +62,8 @@ def handovers(resources: Cumulatives, resource: int, x: Floats) -> tuple[Ints, I
     entries = np.arange(resources.offsets[resource], resources.offsets[resource + 1])
     entries = entries[is_present(resources.presence[entries], x)]
     starts, durations = x[resources.columns[entries]], resources.durations[entries]
-    ends = starts + durations - slack(starts, durations)
-    peak = float(profile(resources, resource, x)[1].max(initial=0.0))
+    ends = starts + durations - slack(starts, durations, give)
+    peak = float(profile(resources, resource, x, give)[1].max(initial=0.0))
     free, flows = [(-np.inf, -1, peak)], []
     for k in np.argsort(starts, kind="stable").tolist():
         entry, amount = int(entries[k]), float(resources.amounts[entries[k]])

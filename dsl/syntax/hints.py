@@ -48,7 +48,8 @@ _CALLS = {  # What to say of a fault within the arguments of one of these.
     **dict.fromkeys(("no_overlap", "nooverlap", "disjunctive"), f"{_SEVERAL}; {SEQUENCE}"),
     "cumulative": "write `cumulative(amount[j] * op[j] for j in Jobs) <= capacity`, "
     "with each generator in parentheses if there are several",
-    "piecewise": "write `piecewise(x, (quantity[k], price[k]) for k in Tiers)`, or `piecewise(x, (0, 0), (10, 45))`",
+    "piecewise": "write `piecewise(x, (quantity[k], price[k]) for k in Tiers)`, "
+    "or `piecewise(x, (0, 0), (10, 45))`",
 }
 _CHARACTERS = {
     '"': 'close the text with `"` on the same line',

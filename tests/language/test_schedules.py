@@ -2,12 +2,18 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pytest
 
 import lotsmith
+from lotsmith.api.plans.read import read_start
+from lotsmith.backends.base import Settings
+from lotsmith.backends.guard import Guarded
 from lotsmith.backends.highs import Highs
+from lotsmith.dsl.compiled.verify import is_feasible
 from lotsmith.reports.content.profiles import profiles
 from lotsmith.reports.content.schedule import timelines
+from lotsmith.strategies.engine.repair import verified
 from support.language import compiled, optimum
 
 SHOP = """model shop
@@ -93,9 +99,6 @@ def test_a_wrong_schedule_has_just_its_fault(shop, wrong, fault):
 
 
 def test_columns_that_disagree_with_the_schedule_are_faults(shop):
-    from lotsmith.api.plans.read import read_start
-    from lotsmith.dsl.compiled.verify import is_feasible
-
     problem = shop._compiled
     x, _ = read_start(problem, plan(), shop._options)
     assert is_feasible(problem, x)
@@ -113,8 +116,6 @@ def test_columns_that_disagree_with_the_schedule_are_faults(shop):
 
 
 def test_charts_show_changeovers_and_use_but_no_absent_task(shop):
-    from lotsmith.api.plans.read import read_start
-
     x, _ = read_start(shop._compiled, plan(), shop._options)
     (chart,), (crew,) = timelines(shop._compiled, x), profiles(shop._compiled, x)
     assert [(bar.text, bar.start, bar.end) for bar in chart.bars] == [
@@ -136,8 +137,6 @@ class KnowsOnlyGroups:
 
 
 def test_a_backend_that_knows_only_groups_is_given_rows(shop):
-    from lotsmith.backends.guard import Guarded
-
     assert not Guarded(KnowsOnlyGroups(), shop._compiled.program).native_tasks
 
 
@@ -180,3 +179,12 @@ def test_the_new_words_are_still_names():
     constraint no_overlap: no_overlap(piecewise[i] for i in one_of)
     constraint c: next(piecewise[1], piecewise[2], no_overlap) or is_last and next >= 20"""
     assert optimum(text) == 3 + 2 * 2 + 3 + 6
+
+
+def test_an_overlap_that_a_solver_let_through_is_undone():
+    problem = compiled(
+        "model m task a lasts 2 task b lasts 2 minimize z: end(a) + end(b)"
+        " constraint c: cumulative(a, b) <= 1"
+    )
+    x = verified(problem, np.array([0, 1.9999, 1]), lambda program: Highs().solve(program, Settings()).x)
+    assert x.tolist() == [0, 2, 1]

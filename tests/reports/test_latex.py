@@ -1,15 +1,14 @@
 """The formulation as LaTeX."""
 
 import re
-import shutil
 import subprocess
 
 import pytest
 
 import lotsmith
 from lotsmith.models import catalog
-
-needs_pdflatex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+from support import schedules
+from support.shared import program
 
 AWKWARD = (
     r"""
@@ -47,7 +46,7 @@ def formulas(text):
 
 def compiled(tex, folder):
     (folder / "model.tex").write_text(tex, encoding="ascii")
-    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "model"]
+    command = [program("pdflatex"), "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "model"]
     done = subprocess.run(command, cwd=folder, capture_output=True, encoding="latin-1", timeout=300)
     assert done.returncode == 0, done.stdout[-1500:]
     log = (folder / "model.log").read_text(encoding="latin-1")
@@ -55,14 +54,12 @@ def compiled(tex, folder):
     return folder / "model.pdf"
 
 
-@needs_pdflatex
 @pytest.mark.parametrize("name", catalog.shipped())
 def test_every_shipped_model_compiles_and_fits_the_page(name, cli, tmp_path):
     assert cli("export", name, "--output", "out.tex")[0] == 0
     assert compiled((tmp_path / "out.tex").read_text(), tmp_path).stat().st_size > 10_000
 
 
-@needs_pdflatex
 def test_awkward_names_and_formulas_compile_and_text_stays_text(tmp_path):
     pdf = compiled(lotsmith.parse(AWKWARD).to_latex(), tmp_path)
     if shutil.which("pdftotext"):
@@ -104,3 +101,19 @@ def test_each_name_has_a_symbol_of_its_own_in_the_table(name):
     names = {each.replace(r"\char95\allowbreak{}", "_") for _, each in rows}
     assert {each.name for each in model._ir.inputs} <= names
     assert len({symbol.partition("_{")[0] for symbol, _ in rows}) == len(rows)
+
+
+def test_choices_sequences_logic_and_objectives_in_order(tmp_path):
+    text = schedules.FLEXIBLE.replace(
+        "constraint machine[",
+        "then maximize gain: piecewise(fees, (0, 0), (k, 2 * k) for k in 1..3)\n"
+        "constraint crew: cumulative((2 * job[j] for j in Jobs), way[1, 1]) <= 3 or fees == 0\n"
+        "constraint machine[",
+    )
+    found = formulas(text)
+    assert found["gain"].startswith(r"{thenmax.}{\operatorname{piecewise}") and "(0,0)" in found["gain"]
+    assert r"\operatorname{oneof}" in found["job"] and "ifpresent" in found["job"]
+    assert r"\text{machine}_{m})=1\implies" in found["warm_up"]
+    assert r"\operatorname{next}" in found["never"] and ")=0}" in found["never"]
+    assert r"\operatorname{cumulative}" in found["crew"] and r"\text{or}" in found["crew"]
+    compiled(lotsmith.parse(text).to_latex(), tmp_path)
