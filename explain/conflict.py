@@ -35,6 +35,12 @@ def first_periods(system: ConstraintSet, solvers: Solvers, deadline: float) -> B
     return None
 
 
+def through(system: ConstraintSet, period: int, solvers: Solvers, deadline: float) -> Bools | None:
+    """The rules up to a period that is under suspicion, if they are soon shown to conflict."""
+    rules, until = _first(system, period + 1), min(deadline, time.monotonic() + 2 * _GLANCE)
+    return rules if holds(system, rules, solvers, until) is False else None
+
+
 def _shortened(system: ConstraintSet, fine: int, short: int, solvers: Solvers, deadline: float) -> Bools:
     """Bisection between a number of periods that have a plan and one that have none, while that is quick."""
     while short - fine > 1:

@@ -13,14 +13,14 @@ from ..backends.guard import Guarded
 from ..backends.registry import get_backend
 from ..dsl.compiled.arrays import Bools
 from ..dsl.compiled.problem import Problem
-from .conflict import UNREADABLE, first_periods, narrow, pruned
+from .conflict import UNREADABLE, first_periods, narrow, pruned, through
 from .constraint_set import ConstraintSet, constraint_set
 from .families import Family, describe, families
 from .findings import Explanation, Remedy
 from .freeze import frozen_cause, frozen_rules, thaw
 from .probe import Solvers, after, holds
 from .remedy import Request, remedy
-from .shortage import LARGE, Shortage, find_shortage
+from .shortage import LARGE, Shortage, find_shortage, tightest_period
 from .unbounded_ray import unbounded_ray
 from .wording import abridged, period_name
 from .workload import overload
@@ -28,7 +28,7 @@ from .workload import overload
 __all__ = ["Explanation", "explain", "stages"]
 
 # Without `details`, a large model gets only so many seconds to narrow its conflict, or to better a remedy.
-_NARROWING = 3.0
+_NARROWING = 1.5
 _POLISH = 2.5
 
 
@@ -58,6 +58,9 @@ def stages(
     if cause:
         yield found
     core = shortage.core if shortage else system.real if cause else None
+    if core is None and problem.program.rows > LARGE:
+        suspect = tightest_period(system, every, linear, after(0.1, deadline))
+        core = None if suspect is None else through(system, suspect, solvers, after(0.2, deadline))
     if core is None and (core := first_periods(system, solvers, after(0.5, deadline))) is None:
         verdict = holds(system, system.real, solvers, after(0.9, deadline))
         if verdict is not False:
@@ -138,7 +141,7 @@ class _Diagnosis:
         working = None  # The tier of the first remedy that works.
         for k, family in enumerate(involved):
             minor = working is not None and _tier(family) > working
-            if (minor and _tier(family) == 2) or (working is not None and self.hurried and (minor or short)):
+            if (minor and _tier(family) == 2) or (working is not None and self.hurried):
                 continue
             share = max(1 / (len(involved) - k), 0.6 if k == 0 else 0.0)
             request = self._request(family, core, conflict)

@@ -18,6 +18,7 @@ from .constraint_set import ConstraintSet, with_big_ms
 from .elastic import Elastic, elastic
 from .families import Family
 from .findings import Change, Remedy
+from .heuristic import searched
 from .probe import Best, Solvers, after, compact, holds, minimise
 from .rounding import rounded
 from .task_rules import relief
@@ -80,6 +81,8 @@ def _least(
     program, known = stretched.switched.program, 0.0
     soon = time.monotonic() + polish
     x = rounded(system, stretched, enough, backend, after(0.7, deadline), soon)
+    if x is None and program.integer.sum() > _FEW:
+        x = searched(system, stretched, backend, min(0.6 * (deadline - time.monotonic()), 3 * polish))
     if x is None:
         patience = Settings(enough=min(0.05 * (deadline - time.monotonic()), polish))
         first = minimise(with_big_ms(stretched.switched), backend, deadline, patience)

@@ -11,17 +11,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse
 
 from ..backends.base import Backend
-from ..dsl.compiled.arrays import Bools, Floats, Ints, Matrix
-from ..dsl.compiled.problem import block_at
+from ..dsl.compiled.arrays import Bools, Floats, Ints
 from ..dsl.compiled.program import Program
 from .constraint_set import ConstraintSet, with_big_ms
 from .elastic import elastic
 from .families import Family
 from .probe import after, least_cost, relaxed
-from .wording import abridged, amount, period_name
+from .resources import Resource, find_resources
+from .wording import amount
 
 LARGE = 500  # Rows.
 _TOLERANCE = 1e-6
@@ -38,17 +37,6 @@ class Shortage:
 
 
 @dataclass(frozen=True, eq=False)
-class _Resource:
-    """A family's rows as `usage @ x <= limit`. A series is its rows for one machine, say, over time."""
-
-    family: Family
-    usage: Matrix
-    limit: Floats
-    period: Ints
-    series: Ints
-
-
-@dataclass(frozen=True, eq=False)
 class _Short:
     rows: Bools  # Of the resource.
     need: float
@@ -59,8 +47,7 @@ def find_shortage(
     system: ConstraintSet, families: list[Family], rules: Bools, backend: Backend, deadline: float
 ) -> Shortage | None:
     """Among these rules. The simplest proof comes first: the fewer rules it takes, the plainer it reads."""
-    resources = [found for family in families if (found := _resource(system, family))]
-    resources.sort(key=lambda each: (each.family.limit is None, len(each.limit)))
+    resources = find_resources(system, families)
     flows = rules.copy()
     system.part(flows, "row")[system.holds_integers] = False
     system.part(flows, "integer")[:] = system.part(flows, "group")[:] = False
@@ -86,21 +73,20 @@ def find_shortage(
     return None
 
 
-def _resource(system: ConstraintSet, family: Family) -> _Resource | None:
-    if family.kind != "row" or family.frozen or np.isin(family.rules, system.full.switches.rows).any():
-        return None
-    program, rows = system.full.program, family.rules
-    lower, upper = program.row_lower[rows], program.row_upper[rows]
-    limit = np.where(np.isinf(lower), upper, -lower)
-    if (np.isfinite(lower) & np.isfinite(upper)).any() or (limit < 0).any() or np.isinf(limit).all():
-        return None
-    if family.limit is None and not limit.any():
-        return None
-    usage = sparse.diags_array(np.where(np.isinf(lower), 1.0, -1.0)) @ program.matrix[rows]
-    period = np.maximum(system.periods[rows], 0)
-    return _Resource(
-        family, usage.tocsr(), limit, period, np.unique(system.series[rows], return_inverse=True)[1]
-    )
+def tightest_period(
+    system: ConstraintSet, families: list[Family], backend: Backend, deadline: float
+) -> int | None:
+    """The period through which the main resource has the smallest share to spare."""
+    for resource in find_resources(system, families)[:1]:
+        limited = np.isfinite(resource.limit)
+        excess = _Search(system, resource, system.real, backend, deadline).latest(limited)
+        if excess is not None and resource.period.max() > 0:
+            over, total = (
+                np.bincount(resource.period[limited], each[limited]).cumsum()
+                for each in (excess, resource.limit)
+            )
+            return int(np.argmax(over / np.maximum(total, _TOLERANCE)))
+    return None
 
 
 def _growing(overload: Floats) -> Ints:
@@ -110,7 +96,7 @@ def _growing(overload: Floats) -> Ints:
 
 class _Search:
     def __init__(
-        self, system: ConstraintSet, resource: _Resource, rules: Bools, backend: Backend, deadline: float
+        self, system: ConstraintSet, resource: Resource, rules: Bools, backend: Backend, deadline: float
     ) -> None:
         self.system, self.resource, self.backend, self.deadline = system, resource, backend, deadline
         self.rules = rules.copy()
@@ -123,10 +109,10 @@ class _Search:
         """The first shortage of some series, and their worst."""
         resource = self.resource
         everything = np.isfinite(resource.limit)
-        if (excess := self._latest(everything)) is None or not (excess > _TOLERANCE).any():
+        if (excess := self.latest(everything)) is None or not (excess > _TOLERANCE).any():
             return []
         for members in self._sets_of_series(excess):
-            own = excess if members.all() else self._latest(members)
+            own = excess if members.all() else self.latest(members)
             overload = (
                 np.zeros(1) if own is None else np.bincount(resource.period[members], own[members]).cumsum()
             )
@@ -146,16 +132,16 @@ class _Search:
     def with_integers(self, before: int | None = None) -> list[_Short]:
         """Setups add much the same to each need, so the sums with the least slack are the likeliest."""
         resource = self.resource
-        excess = self._latest(np.isfinite(resource.limit))
+        excess = self.latest(np.isfinite(resource.limit))
         if excess is None:
             return []
         sums = []
         for members in list(self._sets_of_series(np.ones(len(excess)), pooled=False))[:_SERIES]:
             overload = np.bincount(resource.period[members], excess[members]).cumsum()
             sums += [(overload[end], end, members, overload) for end in np.argsort(-overload[:before])[:2]]
-        sums = sorted(sums, key=lambda each: -each[0])[:3]
-        if self.system.problem.program.rows <= LARGE:
-            sums.sort(key=lambda each: each[1])
+        sums.sort(key=lambda each: -each[0])
+        small = self.system.problem.program.rows <= LARGE
+        sums = sorted(sums[:3], key=lambda each: each[1]) if small else sums[:2]
         for own, end, members, overload in sums:
             if found := self.proved([members & (resource.period <= end)]):
                 shifted = overload - own + found[0].need - found[0].limit
@@ -169,7 +155,7 @@ class _Search:
     def _costing(self, program: Program, weights: Floats) -> Program:
         return replace(program, cost=self.resource.usage.T @ weights)
 
-    def _latest(self, members: Bools) -> Floats | None:
+    def latest(self, members: Bools) -> Floats | None:
         """Each row's use beyond its limit, in a relaxed plan that uses these rows as late as it can."""
         program = self._costing(self.program, members * (self.periods - self.resource.period + 0.0))
         x = relaxed(program, self.backend, self.deadline).x
@@ -216,13 +202,13 @@ class _Search:
         setups = " at least" if system.part(self.rules, "row")[system.holds_integers].any() else ""
         has = family.limit.name if family.limit else "the limit"
         sentence = (
-            f"{self._span(first.rows)}{' and '.join(needers) or 'the other rules'} {verb}{setups}"
-            f" {amount(first.need, 4)}{self._beyond(first.rows)} and {has} is {amount(first.limit, 4)}"
-            f" ({self._names(first.rows)}, {family.place})."
+            f"{self.resource.span(first.rows)}{' and '.join(needers) or 'the other rules'} {verb}{setups}"
+            f" {amount(first.need, 4)}{self.resource.beyond(first.rows)} and {has} is {amount(first.limit, 4)}"
+            f" ({self.resource.names(first.rows)}, {family.place})."
         )
         if worst.need - worst.limit > first.need - first.limit + _TOLERANCE:
             most = amount(worst.need - worst.limit, 4)
-            sentence += f" The shortfall grows to {most} {self._span(worst.rows)[:-2]}."
+            sentence += f" The shortfall grows to {most} {self.resource.span(worst.rows)[:-2]}."
         return Shortage(family, sentence, core, max(each.need - each.limit for each in found), self.growing)
 
     def _needers(self, short: _Short, families: list[Family]) -> list[str]:
@@ -237,32 +223,3 @@ class _Search:
                     needed.append(family)
             named = needed
         return list(dict.fromkeys(each.limit.name if each.limit else each.name for each in named))
-
-    def _span(self, rows: Bools) -> str:
-        periods = self.system.periods[self.resource.family.rules[rows]]
-        if periods.max() < 0:
-            return ""
-        word = "in" if periods.min() == periods.max() else "through"
-        return f"{word} {period_name(self.system, int(periods.max()))}, "
-
-    def _beyond(self, rows: Bools) -> str:
-        """Overtime and the like, which stand on the side of the limit."""
-        columns = np.flatnonzero(
-            (self.resource.usage.T @ (rows + 0.0) < 0) & (self.system.problem.program.upper > 0)
-        )
-        blocks = self.system.problem.column_blocks
-        names = [each.name for each in blocks if ((each.start <= columns) & (columns < each.span.stop)).any()]
-        return f" beyond what {' and '.join(names)} can give," if names else ""
-
-    def _names(self, rows: Bools) -> str:
-        """`machine_time`, or `machine_time of saw` if that is not every series."""
-        resource, problem = self.resource, self.system.problem
-        series, firsts = np.unique(resource.series[rows], return_index=True)
-        if len(series) == resource.series.max() + 1 > 1 or not resource.series.any():
-            return resource.family.name + (", summed" if len(series) > 1 else "")
-        members = []
-        for row in resource.family.rules[rows][firsts]:
-            block = block_at(problem.constraints, row)
-            labels = zip(block.index.names, block.index.labels(row - block.start), strict=True)
-            members.append("/".join(str(label) for name, label in labels if name != problem.horizon))
-        return f"{resource.family.name} of {', '.join(abridged(members))}"

@@ -167,3 +167,16 @@ def test_a_frozen_lot_that_no_longer_fits():
 def test_a_shortage_that_is_there_anyway_is_not_blamed_on_the_freeze():
     found = explained("clsp", RYE, {"capacity": [80, 0, 30]}, start=plan(80, 0, 40), freeze="W2")
     assert "frozen" not in str(found) and "demand needs 120 and capacity is 110" in found.cause
+
+
+def test_one_item_at_a_time_is_a_capacity():
+    data = {
+        "Items": 2,
+        "Periods": 4,
+        "demand": [[0, 1, 1, 0], [1, 0, 1, 0]],
+        "holding_cost": 1,
+        "changeover_cost": 1,
+    }
+    assert explained("dlsp", data).cause.startswith(
+        "through period 3, demand needs at least 4 and the limit is 3"
+    )
