@@ -34,7 +34,9 @@ class Scaling:
         cost = program.cost if units is None else program.cost * units.columns
         constant = program.constant if units is None else program.value(units.origin)
         money = cost_unit(cost[program.lower < program.upper])
-        return Scaling(program, units, money, offset if abs(constant - offset) < abs(constant) else 0.0, is_wide)
+        return Scaling(
+            program, units, money, offset if abs(constant - offset) < abs(constant) else 0.0, is_wide
+        )
 
     @property
     def changes_nothing(self) -> bool:

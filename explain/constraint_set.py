@@ -148,11 +148,10 @@ def constraint_set(problem: Problem) -> ConstraintSet:
     base_lower[derived.switches], base_upper[derived.switches] = 0.0, 1.0
     rows, integer = np.ones(program.rows, dtype=bool), program.integer.copy()
     # What defines a `max`, a task's end or a `piecewise` is no rule; the row that uses it is.
-    for defining in [
-        *(part.rows for part in problem.maxima),
-        *(block.numbers for block in problem.definitions),
-    ]:
-        rows[defining] = False
+    for part in problem.maxima:
+        rows[part.rows] = False
+    for block in problem.definitions:
+        rows[block.numbers] = False
     for block in [
         *problem.helper_blocks,
         *(tasks.presence for tasks in problem.tasks.values() if tasks.presence),

@@ -67,7 +67,7 @@ def remedy(
         )
         again = _least(system, wider, enough, request.polish, solvers.linear, deadline)
         stretched, best = (wider, again) if again.proved and again.x is not None else (stretched, best)
-        assert best.x is not None
+    assert best.x is not None
     moves = stretched.ways * best.x[stretched.moves]
     changes = tuple(_changes(system, family, stretched.switched.program, stretched.rows, moves))
     least = stretched.total(best.x) <= enough or (best.proved and not stretched.strays(best.x))

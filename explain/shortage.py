@@ -103,7 +103,7 @@ class _Search:
         self.rules[resource.family.rules] = False
         self.program = self._program(self.rules)
         self.periods = int(resource.period.max()) + 1
-        self.growing = np.arange(self.periods)
+        self.growing: Ints = np.arange(self.periods)
 
     def in_fractions(self) -> list[_Short]:
         """The first shortage of some series, and their worst."""
@@ -184,7 +184,7 @@ class _Search:
         return binding if binding.any() else None
 
     def _need(self, program: Program, rows: Bools) -> float:
-        return least_cost(self._costing(program, rows + 0.0), self.backend, after(0.6, self.deadline))
+        return least_cost(self._costing(program, rows.astype(float)), self.backend, after(0.6, self.deadline))
 
     def proved(self, candidates: list[Bools]) -> list[_Short]:
         found = [
@@ -203,7 +203,8 @@ class _Search:
         has = family.limit.name if family.limit else "the limit"
         sentence = (
             f"{self.resource.span(first.rows)}{' and '.join(needers) or 'the other rules'} {verb}{setups}"
-            f" {amount(first.need, 4)}{self.resource.beyond(first.rows)} and {has} is {amount(first.limit, 4)}"
+            f" {amount(first.need, 4)}{self.resource.beyond(first.rows)}"
+            f" and {has} is {amount(first.limit, 4)}"
             f" ({self.resource.names(first.rows)}, {family.place})."
         )
         if worst.need - worst.limit > first.need - first.limit + _TOLERANCE:

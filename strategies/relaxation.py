@@ -26,7 +26,8 @@ def relaxation(search: Search, *, tighten: bool = False) -> None:
     elif outcome.stop == "failure":
         search.note(f"the solver failed: {outcome.message}", failure=True)
     elif outcome.stop == "optimal" and outcome.x is not None:
-        if np.allclose(outcome.x[program.integer], np.rint(outcome.x[program.integer]), rtol=0, atol=1e-6):
+        integers = outcome.x[program.integer]
+        if np.allclose(integers, np.rint(integers), rtol=0, atol=1e-6):
             plan = search.offer(outcome.x)
     search.prove_from(outcome, plan)
     search.cache[linear_relaxation] = True

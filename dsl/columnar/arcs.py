@@ -37,7 +37,7 @@ class Arcs:
         self._tails: Ints = np.zeros(0, dtype=np.int64)  # The first arc from each node.
 
     def first_of(self, groups: Ints, resources: Resources) -> Ints:
-        """The first arc of each group. All the groups of a constraint get their arcs when one is asked about."""
+        """The first arc of each group. All of a constraint's groups get arcs when one is asked about."""
         if self.starts is None:
             self.starts = np.full(len(resources.sizes), -1, dtype=np.int32)
         while ((first := self.starts.take(groups)) < 0).any():
@@ -71,7 +71,7 @@ class Arcs:
     def summed(
         self, draft: Draft, linear: Linear, frame: Frame, owner: Declaration, binary: bool = False
     ) -> Linear:
-        """With a helper column for each tuple's arcs. It is binary for one arc, or if the sum is known to be."""
+        """With a helper column for each tuple's arcs: binary for one arc, or if the sum is known to be."""
         on_arcs, others = self.split(linear) if self.starts is not None else ([], [])
         if not on_arcs:
             return linear

@@ -62,7 +62,7 @@ def limited(
     upper: Values,
     certain: bool = True,
 ) -> Rows:
-    """The terms between these limits. Rows that are `certain` to be in force may forbid successions instead."""
+    """The terms between these limits. Rows `certain` to be in force may forbid successions instead."""
     if (
         certain
         and lowering.arcs.starts is not None

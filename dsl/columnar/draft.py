@@ -101,7 +101,8 @@ class Draft:
                 remedy = (
                     "a `cumulative` is the greatest total in use: it may be minimised or bounded above"
                     if ".cumulative" in block.name
-                    else "a `max` or `abs` of variables may be minimised or bounded above, and a `min` maximised "
+                    else "a `max` or `abs` of variables may be minimised or bounded above, "
+                    "and a `min` maximised "
                     "or bounded below; otherwise choose its argument with binary variables and `implies`"
                 )
                 raise span.error(

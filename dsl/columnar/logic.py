@@ -76,7 +76,8 @@ class Rule(NamedTuple):
             for rows in part:
                 self._switched(rows, [Switch(block.numbers, 1)], always)
         none = Implied(np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int64), 1)
-        numbers, switches, _ = zip(none, *draft.implied[first:], strict=True)
+        added = [none, *draft.implied[first:]]
+        numbers, switches = [each.rows for each in added], [each.switches for each in added]
         clause = self._clause(given, [Terms(None, block.numbers, ONE) for block in blocks])
         draft.helpers.append(
             Disjunctions(

@@ -20,7 +20,7 @@ _TABLE = 20_000_000  # Groups times tasks, up to which an entry is looked up in 
 
 
 class Found(NamedTuple):
-    """The term of tuple `rows[k]` includes `arcs[k]`, from leaf `before[k]` to `after[k]`; -1 is the depot."""
+    """Tuple `rows[k]`'s term includes `arcs[k]`, from leaf `before[k]` to `after[k]`; -1 is the depot."""
 
     rows: Ints
     arcs: Ints
@@ -138,7 +138,8 @@ def _refuse_apart(
             holder = f"`{block_at(blocks, int(named[row])).title(int(named[row]))}` does not hold"
         raise node.span.error(
             f"{holder} {_names(lowering, tasks, row)}",
-            f"`{node.function}` is about the order within a `no_overlap`: add one, or keep to its tasks with `where`",
+            f"`{node.function}` is about the order within a `no_overlap`: "
+            "add one, or keep to its tasks with `where`",
         )
 
 

@@ -169,7 +169,7 @@ def _linearised(problem: Problem) -> tuple[Problem, Lift]:
 
 
 def _by_kind(problem: Problem, pairs: Pairs) -> Pairs:
-    """In order of the declarations of each pair's constraint and two tasks, so that each kind is one block."""
+    """In order of declaration of each pair's constraint and two tasks, so that each kind is one block."""
     assert problem.program.no_overlaps is not None
     groups = owners_of(problem.program.no_overlaps.offsets)[pairs.entries[0]]
     starts = [block.start for block in problem.column_blocks]

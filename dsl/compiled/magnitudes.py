@@ -156,13 +156,18 @@ def _curtis_reid(rows: Ints, columns: Ints, logs: Floats, shape: tuple[int, int]
 
     pattern: Matrix = sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape=shape)
     transposed = pattern.T
-    in_row, in_column = np.maximum(np.bincount(rows, minlength=shape[0]), 1), np.bincount(columns, minlength=shape[1])
+    in_row, in_column = (
+        np.maximum(np.bincount(rows, minlength=shape[0]), 1),
+        np.bincount(columns, minlength=shape[1]),
+    )
     means = np.bincount(rows, logs, shape[0]) / in_row
     pull = np.bincount(columns, means[rows] - logs, shape[1])
     size = np.zeros(shape[1])
     if np.abs(pull).max(initial=0.0) > 0.1:
         square = shape[1], shape[1]
-        normal = LinearOperator(square, lambda c: in_column * c - transposed @ (pattern @ c / in_row), dtype=float)
+        normal = LinearOperator(
+            square, lambda c: in_column * c - transposed @ (pattern @ c / in_row), dtype=float
+        )
         jacobi = LinearOperator(square, lambda c: c / np.maximum(in_column, 1), dtype=float)
         size = cg(normal, pull, rtol=1e-4, atol=0.01, maxiter=50, M=jacobi)[0]
     return means + pattern @ size / in_row, size

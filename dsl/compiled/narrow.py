@@ -15,7 +15,9 @@ from .program import Program
 def narrowed(program: Program, cost: float = np.inf) -> Program:
     """The same plans of at most this cost, by bound propagation and coefficient tightening (Savelsbergh)."""
     most = cost - program.constant
-    limited = program if np.isinf(cost) else with_cost_limit(program, most + 1e-6 * abs(most) + 1e-14 * abs(cost))
+    limited = (
+        program if np.isinf(cost) else with_cost_limit(program, most + 1e-6 * abs(most) + 1e-14 * abs(cost))
+    )
     lower, upper = propagate(limited)
     if (lower > upper).any():
         return replace(program, lower=lower, upper=upper)

@@ -122,6 +122,6 @@ def profile(resources: Cumulatives, resource: int, x: Floats, give: float = 0.0)
 
 
 def slack(starts: Floats, durations: Floats, give: float = 0.0) -> Floats:
-    """By how much each task may seem to run past another's start; with `give`, by that share of itself too."""
+    """How far each task may seem to run past another's start; with `give`, by that share of itself too."""
     error: Floats = TOUCHING * min(durations.max(initial=0.0), 1.0) + 4e-15 * np.abs(starts + durations)
     return error + give * durations

@@ -35,7 +35,7 @@ def without_helpers(problem: Problem, x: Floats) -> Floats:
 
 
 def settled(problem: Problem, x: Floats, objective: float | None = None) -> Floats:
-    """`completed`. At the jumps of a `piecewise`, it takes the values that best fit the rows and the objective."""
+    """`completed`. At a `piecewise`'s jumps, it takes the values that best fit the rows and objective."""
     program, x = problem.program, problem.completed(x)
     jumps = [
         (part, segment)

@@ -1,4 +1,4 @@
-"""The mixed-integer model of each rule on tasks. Each function adds its part, and gives what lifts a plan to it.
+"""The mixed-integer model of each rule on tasks. Each function adds rows, and gives a plan's lift to them.
 
 An absent task lies at 0 with no length, which is before every other, so presence needs no big-M of its own.
 """
@@ -106,7 +106,7 @@ def _add_intervals(rows: TaskRows, tasks: Intervals) -> None:
 
 
 def _add_sequences(rows: TaskRows, rules: NoOverlaps, arcs: Arcs) -> Lift:
-    """A path from the depot through the present tasks. Times rule out subtours (Miller, Tucker and Zemlin)."""
+    """A path from the depot through the present tasks. Times bar subtours (Miller, Tucker and Zemlin)."""
     assert rules.sequences
     sequences, groups, starts = rules.sequences, owners_of(rules.offsets), np.append(rules.columns, -1)
     piece = Piece("group", "arc", arcs.groups, (starts[arcs.before], starts[arcs.after]))
@@ -140,7 +140,7 @@ def _add_sequences(rows: TaskRows, rules: NoOverlaps, arcs: Arcs) -> Lift:
 
 
 def _add_flows(rows: TaskRows, resources: Cumulatives, lower: Floats, upper: Floats) -> Lift:
-    """Each task has its amount from the store, or from tasks that have ended (Artigues, Michelon and Reusser).
+    """Each task has its amount from the store or from ended tasks (Artigues, Michelon and Reusser).
 
     Resources share the binary that says that one task ends before another starts.
     """

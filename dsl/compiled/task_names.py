@@ -18,7 +18,7 @@ from .task_rows import Piece
 def named_blocks(
     problem: Problem, pieces: Sequence[Piece], start: int, rows: bool = False
 ) -> Iterator[Block]:
-    """Their subscripts are those of the owner, and then the tasks'. Rows of an order keep their constraint's name."""
+    """Their subscripts are the owner's, then the tasks'. Rows of an order keep their constraint's name."""
     columns = problem.column_blocks
     for kind, word, owners, tasks in pieces:
         homes = problem.no_overlaps if kind == "group" else columns

@@ -96,7 +96,7 @@ def has_wide_costs(program: Program, units: Units | None) -> bool:
 
 
 def row_units(matrix: Matrix, program: Program, columns: Floats) -> Floats:
-    """For rows over the program's columns: each one's largest quantity, or else smallest switch, becomes 1."""
+    """Of rows over the program's columns, each one's largest quantity, or else smallest switch, becomes 1."""
     sizes = np.abs(matrix.data) * columns[matrix.indices]
     live = (program.lower < program.upper)[matrix.indices]
     quantity = live & ~switches(program)[matrix.indices]

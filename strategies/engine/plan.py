@@ -77,7 +77,11 @@ class BestKnown:
 
     def contradicts(self, bound: float) -> bool:
         best = self.best
-        return best is not None and bound > best.cost and bound > best.cost + self.gap.slack(best) + 1e-9 * best.size
+        return (
+            best is not None
+            and bound > best.cost
+            and bound > best.cost + self.gap.slack(best) + 1e-9 * best.size
+        )
 
     def _update(self) -> None:
         bound = self._claims[-1] if self._claims else None

@@ -33,7 +33,11 @@ class Prover:
 
     def holds(self, outcome: Outcome, plan: Plan | None) -> bool:
         """Whether the solver's plan passed verification, at the cost that the solver gave for it."""
-        return plan is not None and outcome.objective is not None and self._is_noise(plan, plan.cost - outcome.objective)
+        return (
+            plan is not None
+            and outcome.objective is not None
+            and self._is_noise(plan, plan.cost - outcome.objective)
+        )
 
     def bound(self, outcome: Outcome, plan: Plan | None) -> float:
         """Infinity for "infeasible". A gap that the solver closed is measured from the verified `plan`."""

@@ -21,7 +21,8 @@ def doubts(problem: Problem, known: BestKnown, has_tolerances: bool) -> Iterator
         limits = np.abs([program.row_lower[row], program.row_upper[row]])
         largest = max(abs(program.matrix[[row]]).max(), limits.max(initial=0.0, where=limits < np.inf))
         yield (
-            f"{block.place + ': ' if block.place else ''}{block.title(row)} has {largest:.3g} beside amounts of "
+            f"{block.place + ': ' if block.place else ''}{block.title(row)} "
+            f"has {largest:.3g} beside amounts of "
             f"{units.finest[row]:.3g}, too far apart for a solver's proof to be trusted; "
             "use a smaller constant, or bound the variables"
         )
@@ -35,4 +36,6 @@ def doubts(problem: Problem, known: BestKnown, has_tolerances: bool) -> Iterator
     if best is not None and known.bound is not None:
         share = known.gap.share(best.cost, known.bound)
         if share > 10 * relative_gap(best.cost, known.bound):
-            yield f"most of `{problem.objective}` is the same in every plan; the gap is {share:.2%} of the rest"
+            yield (
+                f"most of `{problem.objective}` is the same in every plan; the gap is {share:.2%} of the rest"
+            )

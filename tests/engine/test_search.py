@@ -9,8 +9,8 @@ import lotsmith
 from lotsmith.backends.registry import get_backend
 from lotsmith.strategies.engine.plan import BestKnown, Plan
 from lotsmith.strategies.engine.search import Search
-from support.programs import program
 from support.engine import knapsack
+from support.programs import program
 
 
 def first(count):

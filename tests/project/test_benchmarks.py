@@ -13,6 +13,8 @@ EXPERIMENTS = [path for path in sorted(FOLDER.glob("*.yaml")) if "models:" in pa
 def test_an_experiment_file_reads(path):
     if not (FOLDER / "data/jobshop/ft10").is_file():
         lacking("the public instances are missing: run `python benchmarks/fetch.py`")
-    files = {file.resolve() for trial in read_experiment(path).trials for file in trial.data.files(trial.model)}
+    files = {
+        file.resolve() for trial in read_experiment(path).trials for file in trial.data.files(trial.model)
+    }
     shipped = {file for file in files if "models" in file.parts}
     assert [file for file in files - shipped if not file.is_relative_to(FOLDER)] == []

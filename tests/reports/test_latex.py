@@ -62,9 +62,8 @@ def test_every_shipped_model_compiles_and_fits_the_page(name, cli, tmp_path):
 
 def test_awkward_names_and_formulas_compile_and_text_stays_text(tmp_path):
     pdf = compiled(lotsmith.parse(AWKWARD).to_latex(), tmp_path)
-    if shutil.which("pdftotext"):
-        text = subprocess.run(["pdftotext", pdf, "-"], capture_output=True, encoding="utf-8").stdout
-        assert all(each in text for each in ["=1+1", "<script>", "& 100%", "[red]", "007", "x_1"])
+    text = subprocess.run([program("pdftotext"), pdf, "-"], capture_output=True, encoding="utf-8").stdout
+    assert all(each in text for each in ["=1+1", "<script>", "& 100%", "[red]", "007", "x_1"])
 
 
 def test_the_lot_sizing_model_reads_as_in_a_paper():

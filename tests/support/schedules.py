@@ -8,7 +8,8 @@ FLEXIBLE = """model flexible
 set Jobs set Machines
 set Able within (Jobs, Machines)
 param duration[Able] param clean[Jobs, Jobs] param fee[Jobs, Jobs] param barred[Jobs, Jobs]
-param warm[Jobs] param closing[Jobs] param prize[Jobs] param release[Jobs] param budget param after[Jobs] in Jobs
+param warm[Jobs] param closing[Jobs] param prize[Jobs] param release[Jobs] param budget
+param after[Jobs] in Jobs
 
 task way[(j, m) in Able] lasts duration[j, m] optional
 task job[j in Jobs] optional = one_of(way[j, m] for m in Machines where (j, m) in Able)

@@ -64,7 +64,7 @@ class OneMachine:
         iterate(*tables, self._costs, self._seed, moves, patience, HEAT)
         if self._costs[2] < before:
             found = self.decoder.of(
-                self.decoder.shop.listed(np.argsort(self._lists[2, 1:-1]) * 1.0), self.best.modes
+                self.decoder.shop.listed(np.argsort(self._lists[2, 1:-1]).astype(float)), self.best.modes
             )
             self.best, self.error = (
                 min(self.best, found, key=lambda one: one.rank),
