@@ -17,15 +17,18 @@ _work: float | None = None
 class Prices:
     """Rough seconds for each step of work on one program. They need not be right, only always the same."""
 
-    step: float  # Of a search in Python, or between two of a solver's callbacks.
+    step: float  # Of a search in Python.
     iteration: float  # Of the simplex method.
+    cut_round: float
     node: float
     solve: float  # Loading and presolving.
 
     @staticmethod
     def of(program: Program) -> Prices:
         size = program.matrix.nnz + program.columns
-        return Prices(1e-4 + 2e-8 * size, 1e-5 + 2e-9 * size, 3e-4 + 2e-8 * size, 2e-3 + 2e-6 * size)
+        return Prices(
+            1e-4 + 2e-8 * size, 1e-5 + 4e-9 * size, 1e-3 + 4e-6 * size, 3e-4 + 6e-7 * size, 2e-3 + 2e-6 * size
+        )
 
 
 def now() -> float:

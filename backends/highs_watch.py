@@ -44,8 +44,8 @@ def watch(highs: Any, settings: Settings, mixed: bool, prices: clock.Prices | No
         highs.startCallback(kinds(kind))
     yield
     if prices is not None:
-        info = highs.getInfo()
-        follower.charge(prices, info.simplex_iteration_count, info.mip_node_count)
+        # Iterations are told only now, and bring to light the work of the solver's own heuristics.
+        follower.charge(prices.solve + 3 * prices.iteration * highs.getInfo().simplex_iteration_count)
     if raised:
         raise raised[0]
 
@@ -56,15 +56,16 @@ class _Follower:
         self.enough = clock.now() + settings.enough
         self.bound = -math.inf
         self.prices, self.deadline, self.charged = prices, clock.now() + settings.seconds, 0.0
+        self.rounds = 0  # Polls at the root.
 
-    def charge(self, prices: clock.Prices, iterations: int, nodes: int) -> None:
-        work = max(prices.solve + prices.iteration * iterations + prices.node * nodes, self.charged)
-        clock.charge(work - self.charged + prices.step)
-        self.charged = work
+    def charge(self, so_far: float) -> None:
+        clock.charge(max(so_far - self.charged, 0.0))
+        self.charged = max(so_far, self.charged)
 
     def poll(self, given: Any, reply: Any) -> None:
-        if self.prices is not None:
-            self.charge(self.prices, given.mip_total_lp_iterations, given.mip_node_count)
+        if prices := self.prices:
+            self.rounds += given.mip_node_count == 0
+            self.charge(prices.solve + prices.cut_round * self.rounds + prices.node * given.mip_node_count)
         stop = math.isfinite(given.mip_primal_bound) and clock.now() >= self.enough
         stop = stop or (self.prices is not None and clock.now() >= self.deadline)
         if self.watcher is not None:

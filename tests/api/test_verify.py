@@ -152,6 +152,8 @@ def test_a_plan_saved_as_tables_reads_back_the_same(model, name, tmp_path):
     problem = (lotsmith.parse(text) if model == "scalars" else lotsmith.load(model)).build()
     compiled = problem._compiled
     x = compiled.completed(np.random.default_rng(0).integers(0, 3, compiled.program.columns) / 4)
+    if any(tasks.presence is not None for tasks in compiled.tasks.values()):  # Choices must be real ones.
+        x = problem.solve(strategy="direct", workers=1, gap=10)._answer.x
     answer = Answer(compiled, "highs", "none", 0, "feasible", "finished", x, 0.0, None, 0.0)
     save(answer, tmp_path / name)
     assert read_start(compiled, tmp_path / name, problem._options) == (pytest.approx(x), [])
