@@ -58,5 +58,6 @@ def test_a_terminal_gets_one_live_line(tmp_path):
                 shown += chunk
         assert json.load(run.stdout)["status"] == "optimal"
     os.close(ours)
-    assert b"\r" in shown and b"\n" not in shown and b" s  " in shown
+    live, _, rest = shown.partition(b"wrote plan.json")
+    assert b"\r" in live and b"\n" not in live and b" s  " in live and rest == b"\r\n"
     assert shown.split(b"\r")[-2].strip() == b""

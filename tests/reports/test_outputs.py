@@ -65,7 +65,8 @@ def test_a_large_plan_is_cut_to_the_terminal(monkeypatch):
 
 
 @pytest.mark.parametrize("stream", [io.StringIO, Terminal])
-def test_labels_stay_text_on_a_terminal(stream):
+def test_labels_stay_text_on_a_terminal(stream, monkeypatch):
+    monkeypatch.setenv("LINES", "100")
     out = stream()
     show(lot_for_lot([*HOSTILE, "\x1b[2J\n"], [1])._answer, out)
     assert all(label in out.getvalue() for label in HOSTILE)

@@ -41,7 +41,8 @@ class Naive:
     def __init__(self, text, data):
         self.data, self.declared, self.labels, self.sets, self.values = data, {}, {}, {}, {}
         self.columns, self.rows, self.lets = {}, {}, {}
-        for declared in parse_statements(text, "naive")[1:]:
+        statements = parse_statements(text, "naive")[1:]
+        for declared in (part for each in statements for part in getattr(each, "chain", [each])):
             self.declared[declared.name] = declared
             if isinstance(declared, ir.Set):
                 self.sets[declared.name] = self.members(declared)

@@ -15,8 +15,6 @@ def searched(model, data, strategy=None, seed=0, solver="highs"):
     """A search in this process, after it has run the strategy. `model` is a model or a shipped name."""
     problem = (lotsmith.load(model) if isinstance(model, str) else model).build(data)._compiled
     search = Search.alone(problem, get_backend(solver), 600, seed, gap=0, shipped=catalog.strategies())
-    search.notes = []
-    search._session.note = lambda text, *_: search.notes.append(text)
     if strategy:
         search.run(strategy)
     return search
