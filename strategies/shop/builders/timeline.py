@@ -47,15 +47,24 @@ def step_at(t: Tables, time: float) -> int:
 def under_profile(t: Tables, mode: Record, start: float, cause: int) -> tuple[float, int]:
     """The first time from `start` on at which the resources suffice throughout, and whose end that is."""
     profile, last, length = t.profile, t.facts[0].steps - 1, mode.duration - t.facts[0].noise
-    k = step_at(t, start)
-    while k < last and profile[k, TIME] < start + length:
-        over = False
-        for at in range(mode.needs, mode.needs_end):
-            need = t.needs[at]
-            over |= profile[k, USE + need.resource] + need.amount > t.resources[need.resource].capacity
-        k += 1
-        if over:
-            start, cause = profile[k, TIME], int(profile[k, ENDED])
+    k = clear_to = step_at(t, start)
+    while True:
+        # From the far end back, so that one shortage skips all the steps before it.
+        while k < last and profile[np.uint64(k), np.uint64(TIME)] < start + length:
+            k += 1
+        short = k
+        while short > clear_to:
+            row, over = profile[np.uint64(short - 1)], False
+            for at in range(mode.needs, mode.needs_end):
+                need = t.needs[np.uint64(at)]
+                capacity = t.resources[np.uint64(need.resource)].capacity
+                over |= row[np.uint64(USE + need.resource)] + need.amount > capacity
+            if over:
+                break
+            short -= 1
+        if short == clear_to:
+            break
+        start, cause, clear_to = profile[short, TIME], int(profile[short, ENDED]), k
     return start, cause
 
 
@@ -66,9 +75,9 @@ def split(t: Tables, time: float) -> int:
     k = step_at(t, time)
     if profile[k, TIME] >= time - facts.noise:
         return k
-    for row in range(facts.steps, k, -1):
-        for column in range(USE + len(t.resources)):
-            profile[row, column] = profile[row - 1, column]
+    width = profile.shape[1]
+    for at in range(facts.steps * width - 1, k * width - 1, -1):
+        profile.flat[at + width] = profile.flat[at]
     facts.steps += 1
     profile[k + 1, TIME], profile[k + 1, ENDED] = time, -1
     return k + 1

@@ -15,9 +15,10 @@ Record: TypeAlias = Any
 Sized: TypeAlias = Any  # An integer that callers give one width, so that its kernel is compiled once.
 
 
-def layout(times: str, numbers: str) -> np.dtype[np.void]:
+def layout(times: str, numbers: str, more_times: str = "") -> np.dtype[np.void]:
     """Every field is 64 bits wide, so that numba compiles each kernel for one set of types."""
-    return np.dtype([(name, "f8") for name in times.split()] + [(name, "i8") for name in numbers.split()])
+    parts = (times, "f8"), (numbers, "i8"), (more_times, "f8")
+    return np.dtype([(name, kind) for names, kind in parts for name in names.split()])
 
 
 # The operations; then "none", whose times stay 0; then the other columns, each with its value in `start`.
@@ -27,9 +28,10 @@ def layout(times: str, numbers: str) -> np.dtype[np.void]:
 #   push, wish               it starts no earlier: for a back arc's sake, and because waiting may pay
 #   cause, late              the operation that it waits for, and whether its own start costs anything
 NODE = layout(
-    "start end tail duration push pull wish lead key",
-    "mode first last machine slot back_in inward outward back_out stop rank before after place pause "
-    "cause late pushes mark",
+    "start end tail duration lead push pull",
+    "before after inward outward back_out machine slot rank mark mode back_in stop cause late pushes "
+    "first last place pause",
+    "wish key",
 )
 # `cost + slope * start` is its share of the objective. `machine` and `slot` are those of its first seat, and
 # `uses` has a bit for each machine and resource, modulo 63.

@@ -14,6 +14,7 @@ from .....dsl.compiled.arrays import Floats, Ints
 from ....compiled.kernels import inlined, inner_kernel, lean_kernel
 from ...builders.serial import set_mode
 from ...builders.timeline import between_breaks, gap
+from ...chance import draw
 from ...structure.bundle import Bundle
 from ...structure.records import Record, Records, Tables, layout
 
@@ -30,6 +31,7 @@ class Graph(Bundle):
     spans: Ints
     delivery: Floats  # By mode: from the start to the makespan.
     back_arcs: Ints  # The out-arcs that are maximum time lags, from the latest source to the earliest.
+    closers: Ints  # The operations at which a path can end.
     spare: Ints
     seed: Ints
 
@@ -47,6 +49,36 @@ def slot_of(machine: Record, node: Record) -> int:
     return slot
 
 
+@inlined
+def later(one: float, two: float) -> float:
+    """One instruction, where `max` also looks for NaN."""
+    return one if one > two else two
+
+
+@inlined
+def ready_at(t: Tables, node: Record) -> float:
+    """The start that an operation's arcs allow, machines aside. Most have one arc, and need no loop."""
+    time: float = node.push
+    if node.outward - node.inward == 1:
+        arc = t.arcs[np.uint64(node.inward)]
+        return later(t.nodes[np.uint64(arc.other)].start + arc.lag, time)
+    for at in range(node.inward, node.outward):
+        time = later(t.nodes[t.arcs[at].other].start + t.arcs[at].lag, time)
+    return time
+
+
+@inlined
+def needs(t: Tables, node: Record) -> float:
+    """The tail that an operation's arcs require, machines aside."""
+    time: float = node.pull
+    if node.back_out - node.outward == 1:
+        arc = t.arcs[np.uint64(node.outward)]
+        return later(t.nodes[np.uint64(arc.other)].tail + arc.lag, time)
+    for at in range(node.outward, node.back_out):
+        time = later(t.nodes[t.arcs[at].other].tail + t.arcs[at].lag, time)
+    return time
+
+
 @inner_kernel
 def relink(t: Tables, g: Graph, machine: int, low: int, high: int) -> None:
     """Set the neighbours, and the changeover before each, for a stretch of a machine's line."""
@@ -58,14 +90,11 @@ def relink(t: Tables, g: Graph, machine: int, low: int, high: int) -> None:
 
 @inner_kernel
 def set_heads(t: Tables, g: Graph, low: int) -> None:
-    nodes, arcs, order = t.nodes, t.arcs, g.order
+    nodes, order = t.nodes, g.order
     for k in range(low, len(order)):
         node = nodes[np.uint64(order[np.uint64(k)])]
-        before, ready = nodes[np.uint64(node.before)], node.push
-        for at in range(node.inward, node.outward):
-            arc = arcs[np.uint64(at)]
-            ready = max(ready, nodes[np.uint64(arc.other)].start + arc.lag)
-        node.start = max(ready, before.end + node.lead)
+        before, ready = nodes[np.uint64(node.before)], ready_at(t, node)
+        node.start = later(ready, before.end + node.lead)
         if len(t.breaks) and node.machine >= 0:
             line = t.machines[node.machine]
             pause = before.pause if before.machine >= 0 else line.breaks
@@ -77,14 +106,11 @@ def set_heads(t: Tables, g: Graph, low: int) -> None:
 
 @inner_kernel
 def set_tails(t: Tables, g: Graph, high: int) -> None:
-    nodes, arcs, order = t.nodes, t.arcs, g.order
+    nodes, order = t.nodes, g.order
     for k in range(high, -1, -1):
         node = nodes[np.uint64(order[np.uint64(k)])]
         after = nodes[np.uint64(node.after)]
-        tail = max(node.pull, node.duration + after.lead + after.tail)
-        for at in range(node.outward, node.back_out):
-            arc = arcs[np.uint64(at)]
-            tail = max(tail, arc.lag + nodes[np.uint64(arc.other)].tail)
+        tail = later(needs(t, node), node.duration + after.lead + after.tail)
         if len(t.breaks) and node.machine >= 0:
             latest = g.state[0].length - tail
             for pause in range(t.machines[node.machine].breaks_end - 1, node.pause - 1, -1):
@@ -117,12 +143,12 @@ def retime(t: Tables, g: Graph, low: int, high: int) -> bool:
             break
     if low < size:
         return False
-    length, closer = -np.inf, 0
-    for op in range(size):
-        node = nodes[np.uint64(op)]
-        if node.start + node.pull > length:
-            length, closer = node.start + node.pull, op
-    state.length, state.closer = length, closer
+    state.length, ties = -np.inf, 0
+    for op in g.closers:
+        length = nodes[op].start + nodes[op].pull
+        if length >= state.length - noise:
+            ties = 1 if length > state.length + noise else ties + 1
+            state.length, state.closer = length, op if ties == 1 or draw(g.seed, ties) == 0 else state.closer
     high = size - 1 if len(t.breaks) else high
     for _ in range(PASSES):
         set_tails(t, g, high)

@@ -22,6 +22,7 @@ from .tabu import FlexibleTabu
 TOPIC = "flexible schedules"
 SPACING = 0.4  # At first, as a share of the mean distance.
 LONGEST_ROUND = 1800.0  # Seconds.
+CHILDREN, GENERATIONS = 1000, 100  # A run's moves, and then the population's size, are divided by these.
 TRIES = 20  # At a child that meets the maximum time lags.
 
 
@@ -49,8 +50,10 @@ class Memetic:
         self._planned = search.iterations
         if search.iterations:
             moves = 5000.0 * search.iterations
-        self.patience = int(max(1000, 2 * len(shop), min(moves / 2000, 50_000)))
-        self.population = Population(self._distances, int(min(max(moves / self.patience / 60, 4), 20)))
+        self.patience = int(max(1000, 2 * len(shop), min(moves / CHILDREN, 100_000)))
+        self.population = Population(
+            self._distances, int(min(max(moves / self.patience / GENERATIONS, 4), 20))
+        )
         self.children = 0
 
     def step(self) -> None:

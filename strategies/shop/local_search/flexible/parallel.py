@@ -31,9 +31,9 @@ PLACE = layout("end paid rate", "mode")
 LINE = layout("load paid", "count base side depot")
 # `weight` is the makespan's. Where nothing else costs, loads beyond `target`, just short of the best, count.
 STATE = layout("weight target step fine scale best thrift", "loads_only timed idles")
-LOAD_HOT, LOAD_COLD = 0.4, 0.07  # In units of a job's mean time, where only loads count.
+LOAD_HOT, LOAD_COLD = 0.55, 0.11  # In units of a job's mean time, where only loads count.
 HOT, COLD = 0.2, 0.01  # Otherwise in units of the lower quartile of the rises in cost.
-THRIFT = 0.5  # What a unit of any load counts for, beside one beyond the target.
+THRIFT = 1.0  # What a unit of any load counts for, beside one beyond the target.
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,7 +21,7 @@ from ...chance import chance, draw, new_seed
 from ...structure.bundle import Bundle
 from ...structure.flexible import FlexibleShop
 from ...structure.records import Record, Records, Tables, layout, records
-from .graph import STATE, Graph, leaving, load, reinsert, retime, slot_of
+from .graph import STATE, Graph, leaving, load, needs, ready_at, reinsert, retime, slot_of
 
 SLOTS = 2**14  # Forbidden arcs are hashed, so that memory does not grow with the pairs of operations.
 TENURE, SPREAD = 3, 14
@@ -51,6 +51,7 @@ class FlexibleTabu:
         opening = room.cumsum() - room + 1
         rank = np.argsort(shop.precedence.order)
         back = [k for node in t.nodes[np.argsort(-rank)] for k in range(node["back_out"], node["stop"])]
+        closes = np.isfinite(delivery) | np.isfinite(modes["latest"])
         state = records(
             STATE, 1, reference=-np.inf, step=shop.grain or shop.unit / 1e4, thrift=THRIFT, tenure=TENURE,
             spread=SPREAD,
@@ -58,7 +59,7 @@ class FlexibleTabu:
         order, spare, path = (np.zeros(size + extra, dtype=np.int64) for extra in (0, 1, 1))
         self.graph = Graph(
             state, order, np.full(room.sum() + 1, size), np.stack([opening, opening], axis=1), delivery,
-            np.array(back, dtype=np.int64), spare, new_seed(rng),
+            np.array(back, dtype=np.int64), np.unique(modes["operation"][closes]), spare, new_seed(rng),
         )  # fmt: skip
         self.memory = Memory(
             np.zeros(SLOTS, dtype=np.int64), np.zeros(len(modes), dtype=np.int64), path, records(CHOICE, 2),
@@ -93,42 +94,18 @@ def key(first: int, second: int) -> int:
 
 
 @inlined
-def ready_at(t: Tables, node: Record) -> float:
-    """The start that an operation's arcs allow, machines aside."""
-    time: float = node.push
-    for at in range(node.inward, node.outward):
-        arc = t.arcs[np.uint64(at)]
-        time = max(time, t.nodes[np.uint64(arc.other)].start + arc.lag)
-    return time
-
-
-@inlined
-def needs(t: Tables, node: Record) -> float:
-    """The tail that an operation's arcs require, machines aside."""
-    time: float = node.pull
-    for at in range(node.outward, node.back_out):
-        arc = t.arcs[np.uint64(at)]
-        time = max(time, t.nodes[np.uint64(arc.other)].tail + arc.lag)
-    return time
-
-
-@inlined
 def after_breaks(t: Tables, line: Record, start: float, duration: float) -> float:
-    for pause in range(line.breaks, line.breaks_end):
-        if t.breaks[pause].start - duration < start < t.breaks[pause].end:
-            start = t.breaks[pause].end
+    if len(t.breaks):
+        for pause in range(line.breaks, line.breaks_end):
+            if t.breaks[pause].start - duration < start < t.breaks[pause].end:
+                start = t.breaks[pause].end
     return start
 
 
 @inner_kernel
 def critical_path(t: Tables, g: Graph, path: Ints) -> int:
     """Fill `path` with a longest path from its end, taken at random, and give its length."""
-    nodes, none, noise, op, count, ties = t.nodes, len(g.order), t.facts[0].noise, g.state[0].closer, 0, 0
-    for machine in range(len(g.spans)):
-        last = g.lines[g.spans[machine, 1] - 1]
-        if last != none and nodes[last].start + nodes[last].pull >= g.state[0].length - noise:
-            ties += 1
-            op = last if draw(g.seed, ties) == 0 else op
+    nodes, none, noise, op, count = t.nodes, len(g.order), t.facts[0].noise, g.state[0].closer, 0
     while op != none and not nodes[op].mark:
         node = nodes[op]
         path[count], node.mark = op, 1
