@@ -15,7 +15,8 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from ...dsl.compiled.arrays import Ints
+from ...dsl.compiled.arrays import Floats, Ints
+from ...dsl.compiled.schedule_order import in_order_of
 from ..compiled.annealing import Schedule, Walk, anneal
 from ..engine.search import Search
 from .bounds.flexible import lower_bound
@@ -184,13 +185,22 @@ class Scheduler:
         walk = ListAnnealing(self.decoder, self.best, makespan.weight if makespan else 0.0, search.rng)
         if self.kind != "mixed" and not self.best.violation:
             walk.hot = WARM
-        rounds = Schedule(200.0 * len(self.shop), growth=4.0)
-        search.run(
-            partial(_cool, walk, rounds, "annealing"),
-            None,
-            search.iterations and search.iterations * LIST_MOVES,
-        )
-        self.keep(search, walk.best, "annealing")
+        run = partial(_cool, walk, Schedule(200.0 * len(self.shop), growth=4.0), "annealing")
+        # Where waiting may pay, an LP sets the times of an order better than moves do.
+        for share in (0.2, 0.9, 1.0) if self.shop.may_wait.any() or self.best.violation else (1.0,):
+            search.run(run, *_share(search, share, LIST_MOVES))
+            self.keep(search, walk.best, "annealing")
+            if share < 1 and not search.done():
+                self._retime(search, search.best.x if search.best else self.shop.plan(walk.best))
+
+    def _retime(self, search: Search, x: Floats) -> None:
+        program = search.problem.program
+        if search.backend.continuous and program.no_overlaps is not None:
+            outcome = search.solve(
+                in_order_of(program, search.problem.completed(x)), seconds=search.remaining() / 5
+            )
+            if outcome.x is not None:
+                search.offer(outcome.x, "annealing")
 
 
 def _cool(walk: Walk, schedule: Schedule, by: str, search: Search) -> None:
@@ -201,7 +211,7 @@ def _share(search: Search, share: float, moves: int) -> tuple[float | None, int 
     """The limits of a stage: a share of the time, or of the moves that `iterations` stands for."""
     if search.iterations:
         return None, math.ceil(share * search.iterations * moves)
-    return share * min(search.remaining(), LONGEST), None
+    return None if share == 1 else share * min(search.remaining(), LONGEST), None
 
 
 def scheduler_if_any(search: Search) -> Scheduler | None:

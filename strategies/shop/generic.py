@@ -127,7 +127,7 @@ def first_ordering(search: Search) -> None:
             outcome = orderings.solve(search, _urgent_starts(search, orderings, persist), enough=1.0)
             if outcome.x is not None:
                 search.offer(outcome.x, "dispatch")
-    free = replace(search.problem.program, no_overlaps=None)
+    free = replace(search.problem.program, lower=orderings.lower, upper=orderings.upper, no_overlaps=None)
     outcome = search.solve(free, seconds=min(search.remaining() / 10, 10.0))
     search.prove_from(outcome)
 

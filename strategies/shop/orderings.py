@@ -89,7 +89,9 @@ class Orderings:
                 lower=np.where(held, start, program.lower),
                 upper=np.where(held, start, program.upper),
             )
-        if not search.backend.native_tasks:
+        if search.backend.native_tasks:
+            program = replace(program, lower=lower, upper=upper)
+        else:
             pairs = find_pairs(program, lower, upper)
             program = disjunctive_program(program, pairs)
             settings["start"] = None if start is None else pairs.lift(start)

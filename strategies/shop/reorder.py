@@ -19,6 +19,9 @@ def reorder(search: Search, *, by: Sequence[Part] | Part = PARTS) -> None:
     """Tasks: let the solver reorder those of a time window, a machine or a job, again and again."""
     if not search.problem.program.no_overlaps or not by:
         raise UsageError("`reorder` needs a model with `no_overlap`, and parts to go `by`")
+    if not search.problem.program.no_overlaps.plain:
+        message = "`reorder` is for tasks without `optional`, `one_of`, `next` or `cumulative`"
+        raise UsageError(message, help="use `auto`, which takes any model")
     kinds = [by] if isinstance(by, str) else list(by)
     if search.incumbent() is None:
         return

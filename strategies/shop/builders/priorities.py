@@ -15,7 +15,7 @@ def urgency(shop: FlexibleShop, goals: Goals) -> Floats:
     heads, first = earliest_starts(shop), shop.modes.offsets
     latest = shop.tables.modes["latest"].copy()
     for goal in goals.goals:
-        least = least_time(shop, goal, heads)
+        least = max(least_time(shop, goal, heads), heads.min())  # Optional operations force nothing.
         for op, offsets in goal.exits.items():
             latest[first[op] : first[op + 1]] = np.minimum(latest[first[op] : first[op + 1]], least - offsets)
     keys = np.minimum.reduceat(-longest_tails(shop, -latest), first[:-1])

@@ -1,0 +1,158 @@
+"""The searches and bounds for flexible shops, against brute force."""
+
+import itertools
+import math
+import random
+
+import pytest
+
+import lotsmith
+from lotsmith.strategies.shop.bounds.flexible import lower_bound
+from lotsmith.strategies.shop.builders.decoder import Interpreter
+from support import schedules
+from support.flexible import improved, least_makespan, random_shop, shop_data
+from support.shared import public_file
+
+VARIANT = "model variant extends flexible_jobshop\n"
+CHANGEOVERS = """
+constraint wash[(a, k, m) in Able, (b, l) in Operations where (b, l, m) in Able and a != b]:
+    next(way[a, k, m], way[b, l, m]) implies end(way[a, k, m]) + abs(2 * a - b) <= start(way[b, l, m])
+"""
+BREAKS = """
+task pause lasts 3
+drop one_at_a_time
+constraint at_noon: start(pause) == 6
+constraint busy[m in Machines]:
+    no_overlap((way[j, k, m] for (j, k) in Operations where (j, k, m) in Able), pause)
+"""
+WAITING = "constraint fresh: start(op[1, 2]) <= end(op[1, 1])\n"
+
+
+def check(problem, optimum, kind=None, expected=None, iterations=6):
+    search, scheduler = improved(problem, iterations, kind)
+    assert expected in (None, scheduler.kind)
+    assert search.best.cost == pytest.approx(optimum, rel=1e-9)
+    bound = lower_bound(scheduler.shop, scheduler.goals, 10)
+    assert bound <= optimum + 1e-9 * abs(optimum)
+    return bound
+
+
+@pytest.mark.parametrize("kind", ["job shop", "mixed"])
+@pytest.mark.parametrize(
+    ("lines", "rules"),
+    [
+        ("", {}),
+        (CHANGEOVERS, {"changeover": lambda a, b: abs(2 * a[0] - b[0]) * (a[0] != b[0])}),
+        (BREAKS, {"pause": (6, 9)}),
+        (WAITING, {"wait": 0}),
+        (BREAKS + WAITING, {"pause": (6, 9), "wait": 0}),
+    ],
+    ids=["plain", "changeovers", "breaks", "waiting", "breaks and waiting"],
+)
+def test_a_flexible_job_shop_with_side_rules(lines, rules, kind):
+    model = lotsmith.parse(VARIANT + lines)
+    for seed in range(3):
+        shop = random_shop(seed)
+        assert check(model.build(shop_data(shop)), least_makespan(shop, **rules), kind) > 0
+
+
+@pytest.mark.parametrize("unit", [1e-6, 0.1, math.pi, 1e9])
+def test_no_scale_of_time_gives_a_false_bound_or_plan(unit):
+    for seed in range(3):
+        problem = lotsmith.load("flexible_jobshop").build(shop_data(random_shop(seed, unit=unit)))
+        assert check(problem, unit * least_makespan(random_shop(seed))) > 0
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_optional_jobs_with_priced_barred_and_budgeted_changeovers(seed):
+    data = schedules.flexible(seed)
+    check(lotsmith.parse(schedules.FLEXIBLE).build(data), schedules.flexible_optimum(data))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_crews_a_service_and_a_price_on_the_peak(seed):
+    data = schedules.crews(seed)
+    check(lotsmith.parse(schedules.CREWS).build(data), schedules.crews_optimum(data))
+
+
+def one_machine(seed, jobs=6, unit=1):
+    rng = random.Random(seed)
+    return {
+        "Jobs": jobs,
+        "duration": [unit * rng.randint(1, 9) for _ in range(jobs)],
+        "due": [unit * rng.randint(0, 25) for _ in range(jobs)],
+        "weight": [rng.randint(0, 5) for _ in range(jobs)],
+        "first_setup": [unit * rng.randint(0, 4) for _ in range(jobs)],
+        "changeover": [[unit * rng.choice([0, 1, 2, 12]) for _ in range(jobs)] for _ in range(jobs)],
+    }
+
+
+def least_tardiness(data):
+    costs = []
+    for order in itertools.permutations(range(data["Jobs"])):
+        setups = [data["first_setup"][order[0]]] + [
+            data["changeover"][a][b] for a, b in itertools.pairwise(order)
+        ]
+        ends = itertools.accumulate(
+            setup + data["duration"][j] for setup, j in zip(setups, order, strict=True)
+        )
+        costs.append(
+            sum(data["weight"][j] * max(0, end - data["due"][j]) for j, end in zip(order, ends, strict=True))
+        )
+    return min(costs)
+
+
+@pytest.mark.parametrize(("seed", "unit"), [(0, 1), (1, 1e-6), (2, 1e9), (3, 0.1)])
+def test_weighted_tardiness_on_one_machine(seed, unit):
+    data = one_machine(seed, unit=unit)
+    assert (
+        check(lotsmith.load("weighted_tardiness").build(data), least_tardiness(data), expected="parallel") > 0
+    )
+
+
+def test_earliness_makes_a_job_wait():
+    model = lotsmith.parse(
+        "model just_in_time extends weighted_tardiness\ndrop cost\n"
+        "minimize off: sum(weight[j] * abs(end(job[j]) - due[j]) for j in Jobs)"
+    )
+    # The heavy job ends on time at 30, the long one 3 early and the other 3 late.
+    check(model.build({"Jobs": 3, "duration": [3, 3, 4], "due": [30, 30, 30], "weight": [1, 5, 1]}), 6)
+
+
+def test_jobs_that_choose_their_machine_by_a_sum_of_presence():
+    model = lotsmith.parse("""model cells
+        set Jobs set Cells param time[Jobs, Cells] var done >= 0
+        task run[j in Jobs, c in Cells] lasts time[j, c] optional
+        minimize span: 60 * done + 5
+        constraint once[j in Jobs]: sum(present(run[j, c]) for c in Cells) == 1
+        constraint last[j in Jobs, c in Cells]: end(run[j, c]) <= done
+        constraint alone[c in Cells]: no_overlap(run[j, c] for j in Jobs)
+        constraint few: sum(present(run[j, 1]) for j in Jobs) <= 2""")
+    rng = random.Random(0)
+    time = [[rng.randint(1, 4), rng.randint(3, 9), rng.randint(3, 9)] for _ in range(7)]
+    choices = (choice for choice in itertools.product(range(3), repeat=7) if choice.count(0) <= 2)
+    span = min(
+        max(sum(time[j][c] for j in range(7) if choice[j] == c) for c in range(3)) for choice in choices
+    )
+    check(model.build({"Jobs": 7, "Cells": 3, "time": time}), 60 * span + 5, expected="parallel")
+
+
+@pytest.mark.parametrize(
+    ("model", "file", "optimum", "kind"),
+    [
+        ("flexible_jobshop", "fjsp/mk01.txt", 40, "job shop"),
+        ("unrelated_machines", "unrelated/I_12_5_S_1-49_1.txt", 67, "parallel"),
+        ("project", "rcpsp/j301_1.sm", 43, "project"),
+    ],
+)
+def test_published_optima(model, file, optimum, kind):
+    assert (
+        check(lotsmith.load(model).build(public_file(file)), optimum, expected=kind, iterations=10)
+        > optimum / 2
+    )
+
+
+def test_the_interpreter_gives_what_the_kernels_give():
+    _, scheduler = improved(lotsmith.parse(schedules.CREWS).build(schedules.crews(1)), 1)
+    again = Interpreter(scheduler.shop).decode(scheduler.best)
+    assert again.rank == scheduler.best.rank and (again.starts == scheduler.best.starts).all()
