@@ -8,7 +8,7 @@ strategies:
 groups:
   optima:
     data:
-      file: ["data/trigeiro/G5[37].DAT", "../benchmarks/data/trigeiro/G6[29].DAT", ../../shared/data/trigeiro/G72.DAT]
+      file: ["data/trigeiro/G5[37].DAT", "data/trigeiro/G6[29].DAT", data/trigeiro/G72.DAT]
     best_known: {G53: 74634, G57: 136509, G62: 61746, G69: 130596, G72: 287929}
     time_limit: 10
   multilevel:
@@ -20,7 +20,7 @@ groups:
       respelt: {model: decomposition/respelt_multilevel.lot, strategy: auto}
     time_limit: 30
   large:
-    data: data/large/clsp_200x52.json
+    data: {generate: clsp, with: {items: 200, periods: 52, load: 1.1}, label: 200x52}
     strategies:
       auto: auto
       direct: {strategy: direct, time_limit: 120}
@@ -40,7 +40,7 @@ groups:
     time_limit: 60
   backlog:
     models: clsp_backlog
-    data: ["data/trigeiro/G6[6-9].DAT", "../benchmarks/data/trigeiro/G7[0-5].DAT"]
+    data: ["data/trigeiro/G6[6-9].DAT", "data/trigeiro/G7[0-5].DAT"]
     strategies:
       auto: auto
       direct: direct

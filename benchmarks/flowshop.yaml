@@ -1,4 +1,4 @@
-# The nine sizes of Belo Filho, Santos and Meneses, as items x machines x periods, and one shared file.
+# The nine sizes of Belo Filho, Santos and Meneses, as items x machines x periods.
 # The figures are in docs/benchmarks/flowshop.md.
 title: Flow shop
 models: flowshop
@@ -46,9 +46,8 @@ groups:
       rh3: rh3
       rf1: rf1
       ateam: ateam
-  file:
-    data: ../../shared/data/large/flowshop_7x7x7.json
-    best_known: {flowshop_7x7x7: 54580}
+  two_workers:
+    data: {generate: flowshop, with: {items: 7, machines: 7, periods: 7, seed: 2}, label: 7x7x7}
     time_limit: 30
     workers: 2
     strategies:

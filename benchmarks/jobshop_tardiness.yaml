@@ -1,9 +1,9 @@
 title: Weighted tardiness, beside CP-SAT alone
 models: jobshop_tardiness.lot
 data:
-  - ../../shared/data/jobshop/ft10
-  - ../../shared/data/jobshop/abz7
-  - ../../shared/data/jobshop/ta51
+  - data/jobshop/ft10
+  - data/jobshop/abz7
+  - data/jobshop/ta51
 strategies:
   auto: auto
   cpsat: {strategy: direct, solver: cpsat}

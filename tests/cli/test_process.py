@@ -60,4 +60,4 @@ def test_a_terminal_gets_one_live_line(tmp_path):
     os.close(ours)
     live, _, rest = shown.partition(b"wrote plan.json")
     assert b"\r" in live and b"\n" not in live and b" s  " in live and rest == b"\r\n"
-    assert shown.split(b"\r")[-2].strip() == b""
+    assert live.split(b"\r")[-2].strip() == b""

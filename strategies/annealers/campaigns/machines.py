@@ -63,7 +63,8 @@ def find_runs(rows: Rows, states: States) -> Runs:
     stocked = rows.uses(rows.equation & (rows.count(~program.integer) > 0)) > 0
     (run, on_run), (other, on_other) = rows.one(is_run), rows.one(~is_run & ~master & (stocked | (draw > 0)))
     pairs = (rows.size == 2) & (rows.limit == 0) & (on_run * on_other < 0)
-    caps = np.flatnonzero(pairs & (rows.equation | (on_other > 0)))
+    barred = pairs & (program.upper[other] == 0)  # Its upper limit has become a bound.
+    caps = np.flatnonzero(pairs & (rows.equation | (on_other > 0) | barred))
     partner = np.arange(program.columns)
     partner[run[caps]] = other[caps]
     pairs &= partner[run] == other
@@ -71,6 +72,7 @@ def find_runs(rows: Rows, states: States) -> Runs:
     above, below = (np.flatnonzero(pairs & (rows.equation | side)) for side in (on_other > 0, on_other < 0))
     np.minimum.at(most, run[above], -on_run[above] / on_other[above])
     np.maximum.at(fewest, run[below], -on_run[below] / on_other[below])
+    most[run[barred]] = 0.0
     whole = np.ceil(fewest[days] - 1e-9).astype(np.int64), np.floor(most[days] + 1e-9).astype(np.int64)
     known = slots | pairs | rows.mark_rows(melting)
     return Runs(days, partner[days], slot, melt[slot], *whole, draw[partner[days]], known)
