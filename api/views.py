@@ -11,9 +11,11 @@ from ..dsl.compiled.problem import Problem
 from ..models import catalog
 from ..reports.content.views import View
 from .stocks import stock_tables
+from .structure import sequence_views
 
 FINDERS: tuple[Callable[[Problem, Floats], list[View]], ...] = (
     catalog.views,
+    sequence_views,
     stock_tables,
 )
 

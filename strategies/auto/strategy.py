@@ -7,15 +7,17 @@ from functools import partial
 from ..direct import conclude, direct, whole_model
 from ..engine.hints import follow
 from ..engine.search import Search
+from .tuning import TUNING
 
-TINY = 50  # Integers. With so few, the solver alone is likely done before a second worker has started.
-GLANCE = 0.5  # Seconds.
+TINY = TUNING.tiny_integers
 
 
 def auto(search: Search) -> None:
     """Picks and combines the other strategies by structure, size and progress."""
     program = search.problem.program
     if program.no_overlaps is not None:
+        if search.repeatable:
+            return search.run(direct)
         from ..shop.auto import solve_tasks
 
         return solve_tasks(search)
@@ -24,15 +26,25 @@ def auto(search: Search) -> None:
         return search.run(direct)
     if integers <= TINY:
         search.threads, threads = 1, search.threads
-        search.run(direct, min(GLANCE, search.remaining() / 4))
+        search.run(direct, min(TUNING.tiny_seconds, search.remaining() / 4))
         search.threads = threads
     elif search.best is None and search.problem.hint is not None:
         follow(search, search.problem.hint)
-    if not search.done():
-        from .portfolio import work
+    if search.done():
+        return None
+    from ..shop.auto import solve_flexible
 
-        search.parallel(partial(work, workers=search.workers))
-    return None
+    return None if not search.repeatable and solve_flexible(search) else _solve_mip(search)
+
+
+def _solve_mip(search: Search) -> None:
+    from ..sequencing.layout import layout_of
+
+    if not search.repeatable and layout_of(search):
+        from .changeovers import work
+    else:
+        from .portfolio import work
+    search.parallel(partial(work, workers=search.workers))
 
 
 def first_plan(search: Search) -> None:
@@ -42,11 +54,17 @@ def first_plan(search: Search) -> None:
     if search.problem.program.no_overlaps is not None:
         from ..shop.auto import first_schedule
 
-        first_schedule(search)
+        if not search.repeatable:
+            first_schedule(search)
     elif search.problem.program.integer.sum() > TINY:
+        from ..sequencing.first import first_sequences
+        from ..sequencing.layout import layout_of
+        from ..shop.auto import first_flexible
         from .portfolio import construct
 
-        construct(search)
+        layout = layout_of(search)
+        if not (first_sequences(search, layout) if layout else first_flexible(search)):
+            construct(search)
     if search.best is None:
         program, lift = whole_model(search, tighten=False)
         conclude(search, search.solve(program, enough=0.0, watcher=search.watcher(lift)))

@@ -29,6 +29,7 @@ GENERIC = {
     "relax_and_fix": "relax_and_fix:relax_and_fix",
     "fix_and_optimize": "fix_and_optimize:fix_and_optimize",
     "rolling_horizon": "rolling_horizon:rolling_horizon",
+    "sequence_search": "sequencing.strategy:sequence_search",
     "tabu": "tabu:tabu",
     "team": "team:team",
 }

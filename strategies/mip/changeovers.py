@@ -1,0 +1,45 @@
+"""The full model with its changeovers tightened too: flows for pairwise products, and start-up inequalities."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import scipy.sparse as sp
+
+from ...dsl.compiled.arrays import Floats
+from ...dsl.compiled.program import Program
+from ..engine.search import Search
+from .formulation import ROOT_SHARE, Formulation, formulate
+from .tighten.flows import as_flow
+from .tighten.rounds import cut_rounds
+from .tighten.startups import find_startups
+
+
+def with_changeovers(search: Search, share: float = ROOT_SHARE) -> Formulation | None:
+    """Cut at the root for this share of the time left, and with its bound proved. None if there are none."""
+    if with_changeovers not in search.cache:
+        search.cache[with_changeovers] = _tightened(search, share) if search.backend.continuous else None
+    formulation: Formulation | None = search.cache[with_changeovers]
+    return formulation
+
+
+def _tightened(search: Search, share: float) -> Formulation | None:
+    plain = formulate(search, True, root=False)
+    flow = as_flow(plain.program)
+    program = flow.program if flow else plain.program
+    startups = find_startups(replace(plain.problem, program=program))
+    if flow is None and startups is None:
+        return None
+
+    def violated(x: Floats) -> Program:
+        parts = [each.violated(x) for each in (plain.cuts, startups) if each]
+        matrix = sp.vstack([program.matrix[:0], *(part[0] for part in parts)], format="csr")
+        limits = np.concatenate([[], *(part[1] for part in parts)])
+        return replace(program, matrix=matrix, row_lower=limits, row_upper=np.full(len(limits), np.inf))
+
+    cut, root = cut_rounds(search, program, violated, share * search.remaining())
+    if root is not None:
+        search.prove(root.value)
+    extend = (lambda x: flow.tidy(plain.extend(x))) if flow else plain.extend
+    return replace(plain, program=cut, extend=extend, root=root, items=None)

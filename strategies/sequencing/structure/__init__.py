@@ -1,0 +1,1 @@
+"""States, changeover arcs and positions, found in the rows. Nothing here imports numba."""

@@ -1,0 +1,159 @@
+"""Changeover arcs that form a path in each period, with the setup carried over to the next."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ....dsl.compiled.arrays import Bools, Ints, Matrix
+from ....dsl.compiled.problem import Block, Problem
+from ....dsl.compiled.program import Program
+from ...mip.sparse import counts, entries, firsts, kept, owners
+from .axes import codes_of, grouped, horizon_axis, label, paths, steady_axes
+from .sequences import MOST_ENTRIES, NONE, Sequences
+
+
+@dataclass(frozen=True, eq=False)
+class _Ends:
+    """The rows that add up all arcs into an item of a cell, or all arcs out of it. A *node* is such an item."""
+
+    rows: Ints
+    nodes: Ints
+    weights: np.ndarray
+
+
+def find_arcs(problem: Problem, block: Block, states: Bools | None = None) -> Sequences | None:
+    """With the `states` of a rival reading, only if an arc lets something be made that the state does not."""
+    program, names, codes = problem.program, block.index.names, codes_of(block)
+    pairs = [(a, b) for b in range(len(names)) for a in range(b) if names[a] == names[b]]
+    if len(pairs) != 1:
+        return None
+    others = [axis for axis in range(len(names)) if axis not in pairs[0]]
+    examples, cell = grouped(codes, others)
+    count, tails, heads = block.index.shape[pairs[0][0]], codes[pairs[0][0]], codes[pairs[0][1]]
+    if len(examples) * count**2 > MOST_ENTRIES:
+        return None
+    arcs = np.full((len(examples), count, count), NONE, dtype=np.int32)
+    proper = tails != heads
+    arcs[cell[proper], tails[proper], heads[proper]] = block.start + np.flatnonzero(proper)
+    into, out = _ends(program, arcs), _ends(program, arcs.transpose(0, 2, 1))
+    present = np.flatnonzero(((arcs >= 0).any(axis=1) | (arcs >= 0).any(axis=2)).ravel())
+    if not len(present) or np.isin(present, np.intersect1d(into.nodes, out.nodes)).mean() < 0.5:
+        return None
+    if states is not None and not any(_enables(program, block, ends, states) for ends in (into, out)):
+        return None
+    shape = (len(examples), count)
+    opens, closes = (_partners(problem, block, ends, shape[0] * count).reshape(shape) for ends in (into, out))
+    links = _carry_overs(program, opens, closes)
+    if (opens < 0).all() and (closes < 0).all() and not _are_tours(program, into, out):
+        return None
+    if len(links) and (links[:, 0] > links[:, 1]).mean() > 0.5:  # The variable is indexed [to, from].
+        arcs, opens, closes = arcs.transpose(0, 2, 1), closes, opens
+    chains = paths(len(examples), links)
+
+    # Each machine has a first cell of one slot, for the item that it starts with.
+    leading = np.concatenate([[True] + [False] * len(chain) for chain in chains])
+    source = np.concatenate([[chain[0], *chain] for chain in chains])
+    cells = np.cumsum([0, *np.where(leading, 1, count + 1)])
+    held = np.full((cells[-1], count, 2), NONE, dtype=np.int32)
+    held[cells[:-1][~leading] - 1, :, 0] = opens[source[~leading]]
+    held[cells[1:][~leading] - 1, :, 1] = closes[source[~leading]]
+    held[:, :, 1][held[:, :, 0] == held[:, :, 1]] = NONE
+    able = np.isin(np.arange(shape[0] * count), present).reshape(shape) | (opens >= 0)
+    steady = steady_axes(codes, [examples[chain] for chain in chains], others)
+    horizon = horizon_axis(problem, block, others)
+    position = np.concatenate([[0, *range(len(chain))] for chain in chains])
+    moving = [axis for axis in others if axis not in steady]
+    return Sequences(
+        kind="arcs",
+        block=block,
+        items=[str(name) for name in block.index.axes[pairs[0][0]].labels],
+        idle=False,
+        states=held,
+        allowed=np.repeat(able[source], np.diff(cells), axis=0),
+        tables=np.repeat(np.where(leading, NONE, source), np.diff(cells)),
+        changeovers=np.ascontiguousarray(arcs),
+        machines=np.append(cells[:-1][leading], cells[-1]),
+        cells=cells,
+        periods=position if horizon is None else codes[horizon, examples[source]],
+        lanes=[label(block, examples[chain[0]], steady) for chain in chains],
+        captions=[label(block, examples[each], moving) for each in source],
+    )
+
+
+def _ends(program: Program, arcs: Ints) -> _Ends:
+    cell, tail, head = np.nonzero(arcs >= 0)
+    nodes = arcs.shape[0] * arcs.shape[1]
+    incidence = entries(1.0, arcs[cell, tail, head], cell * arcs.shape[1] + head, (program.columns, nodes))
+    degree, matrix = incidence.sum(axis=0), program.matrix
+    held = counts(matrix, np.diff(incidence.indptr)[matrix.indices] > 0)
+    found = []
+    for sign in (1.0, -1.0):
+        side = kept(matrix, (matrix.data * sign > 0) & (np.diff(incidence.indptr)[matrix.indices] > 0))
+        rows = np.flatnonzero((np.diff(side.indptr) > 0) & (held <= 2 * arcs.shape[1]))
+        side = side[rows]
+        node, starts = incidence.indices[incidence.indptr[side.indices]], side.indptr[:-1]
+        if len(rows):
+            one = np.minimum.reduceat(node, starts) == np.maximum.reduceat(node, starts)
+            least, most = np.minimum.reduceat(side.data, starts), np.maximum.reduceat(side.data, starts)
+            full = one & (np.diff(side.indptr) == degree[node[starts]]) & (most - least <= 1e-9 * abs(most))
+            found.append((rows[full], node[starts][full], most[full]))
+    none = np.zeros(0, dtype=np.int64)
+    return _Ends(*(np.concatenate(part) for part in zip((none, none, none), *found, strict=True)))
+
+
+def _beside(program: Program, block: Block, ends: _Ends) -> Matrix:
+    """The other columns of those rows, with coefficients relative to that of the arcs."""
+    matrix = program.matrix[ends.rows]
+    matrix.data = matrix.data / ends.weights[owners(matrix)]
+    return kept(matrix, (matrix.indices < block.start) | (matrix.indices >= block.span.stop))
+
+
+def _partners(problem: Problem, block: Block, ends: _Ends, nodes: int) -> Ints:
+    """For each node, the column that counts like one more arc: the setup that a period opens or closes with."""
+    program = problem.program
+    beside = _beside(program, block, ends)
+    alike = kept(beside, np.isclose(beside.data, 1.0) & (program.lower[beside.indices] >= 0))
+    node, column = ends.nodes[owners(alike)], alike.indices
+    # With two items, every row on one arc is a row on all arcs into an item. Equations are the safer guide.
+    votes = np.where(program.row_lower == program.row_upper, 3.0, 1.0)[ends.rows[owners(alike)]]
+    starts = [each.start for each in problem.column_blocks]
+    variable = np.searchsorted(starts, column, side="right")
+    support = np.bincount(variable, votes)[variable]
+    chosen = firsts(node, -support, -votes)
+    chosen = chosen[support[chosen] >= support.max(initial=0)]
+    partners = np.full(nodes, NONE)
+    partners[node[chosen]] = column[chosen]
+    return partners
+
+
+def _enables(program: Program, block: Block, ends: _Ends, states: Bools) -> bool:
+    """Whether some row reads `lot <= M * (state + arcs)`."""
+    limit = np.where(ends.weights > 0, program.row_lower[ends.rows], program.row_upper[ends.rows])
+    lifting = np.isfinite(limit)
+    beside = _beside(program, block, replace(ends, rows=ends.rows[lifting], weights=ends.weights[lifting]))
+    state = states[beside.indices]
+    return bool(
+        (counts(beside, state & (beside.data > 0)) * counts(beside, ~state & (beside.data < 0))).any()
+    )
+
+
+def _are_tours(program: Program, into: _Ends, out: _Ends) -> bool:
+    """Whether equations hold the arcs of one item and cell alone, and do not hand a state on to the next."""
+    equation = program.row_lower == program.row_upper
+    rows, nodes = np.concatenate([into.rows, out.rows]), np.concatenate([into.nodes, out.nodes])
+    met = np.bincount(np.unique([rows, nodes], axis=1)[0], minlength=program.rows)
+    return bool((equation & (met == 1)).sum() > (met > 1).sum())
+
+
+def _carry_overs(program: Program, opens: Ints, closes: Ints) -> Ints:
+    """Pairs of cells, of which the second opens with the setup that the first closes with."""
+    opened, closed = np.full(program.columns + 1, NONE), np.full(program.columns + 1, NONE)
+    opened[opens], closed[closes] = np.arange(len(opens))[:, None], np.arange(len(opens))[:, None]
+    matrix = program.matrix
+    at = matrix.indptr[:-1][np.diff(matrix.indptr) == 2]
+    at = at[np.isclose(matrix.data[at], -matrix.data[at + 1])]
+    a, b, same = matrix.indices[at], matrix.indices[at + 1], np.arange(program.columns)
+    links = np.column_stack([closed[np.concatenate([same, a, b])], opened[np.concatenate([same, b, a])]])
+    return np.unique(links[(links >= 0).all(axis=1) & (links[:, 0] != links[:, 1])], axis=0)
