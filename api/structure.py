@@ -16,7 +16,7 @@ LARGEST = 5_000_000  # Non-zeros. Looking through more would delay the result.
 
 
 def sequence_views(problem: Problem, x: Floats) -> list[View]:
-    """A period is one unit wide, and its lots share it equally: the chart shows their order, not their length."""
+    """A period's lots share its width equally: the chart shows their order, and not their length."""
     found = find_sequences(problem) if problem.program.matrix.nnz <= LARGEST else None
     if found is None or catalog.views(problem, x):
         return []
@@ -24,7 +24,7 @@ def sequence_views(problem: Problem, x: Floats) -> list[View]:
     bars: list[Bar] = []
     rows, marks = [], {}
     for cell, (begin, end) in enumerate(zip(found.cells[:-1], found.cells[1:], strict=True)):
-        if found.kind == "arcs" and found.tables[begin] < 0:
+        if found.is_opening(cell):
             continue
         lane, period = lanes[found.machine_of[begin]], float(found.periods[cell])
         items = [found.items[item] for item, _ in groupby(assignment[begin:end].tolist())]

@@ -18,9 +18,11 @@ from ..dsl.io.display import counted
 from ..models import catalog
 from ..reports.terminal import facts
 from ..reports.terminal.console import write
+from ..strategies import annealers
 from ..strategies.engine.arguments import spell
 from ..strategies.engine.registry import Registry
 from ..strategies.mip import tighten
+from ..strategies.sequencing.structure import recognise as sequences
 from ..strategies.shop.structure import recognise
 from .common import add_model_arguments, build_problem
 from .listing import print_table
@@ -95,9 +97,11 @@ def _describe(problem: Problem) -> None:
             print(f"\n{title}")
             print_table(table)
     print("\nStructure")
-    for line in [*tighten.describe(problem), *recognise.describe(problem)] or [
-        "none that a strategy exploits"
-    ]:
+    lines = sequences.describe(problem)
+    if special := annealers.recognise(problem, bool(lines)):
+        lines = [special.describe()]
+    lines = [*tighten.describe(problem), *lines, *recognise.describe(problem)]
+    for line in lines or ["none that a strategy exploits"]:
         print(f"  {printable(line)}")
     for assumption in problem.assumptions:
         print(f"\nnote: {printable(assumption)}")

@@ -40,9 +40,10 @@ def whole_model(search: Search, tighten: bool) -> tuple[Program, Callable[[Float
     has_tasks = program.no_overlaps is not None
     if search.backend.native_tasks if has_tasks else not tighten:
         return program, lambda x: x
+    from .mip.changeovers import with_changeovers
     from .mip.formulation import formulate
 
-    formulation = formulate(search, tighten)
+    formulation = (with_changeovers(search) if tighten else None) or formulate(search, tighten)
     return formulation.program, formulation.lift
 
 

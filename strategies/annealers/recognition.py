@@ -26,8 +26,8 @@ RETRIES = 20  # Constraints that are set aside in turn, in case one is a side ru
 CROWD = 6  # Items for each machine. With more, the relaxation is strong, and searches that use it do better.
 
 
-def recognise(problem: Problem) -> Structure | None:
-    """The structure for `auto` to anneal, if any."""
+def recognise(problem: Problem, sequenced: bool = False) -> Structure | None:
+    """The structure for `auto` to anneal, if any. A network would miss the order of `sequenced` lots."""
     program = problem.program
     if program.no_overlaps is not None or not program.matrix.nnz or program.integer.all():
         return None
@@ -35,7 +35,8 @@ def recognise(problem: Problem) -> Structure | None:
     finders: list[Callable[[Rows], Structure]] = []
     if has_path(program, 2):
         finders += [find_layout, find_campaigns]
-    if binary.sum() > (program.row_lower == program.row_upper).sum():  # More lots than stock balances.
+    balances = (program.row_lower == program.row_upper).sum()
+    if not sequenced and binary.sum() > balances:
         finders.append(_find_parallel_machines)
     rows = read_rows(program) if finders else None
     for finder in finders:

@@ -32,18 +32,30 @@ def auto(search: Search) -> None:
         follow(search, search.problem.hint)
     if search.done():
         return None
+    return _portfolio(search) if search.repeatable else _by_structure(search)
+
+
+def _by_structure(search: Search) -> None:
+    """The most special search that fits the rows."""
+    from ..annealers import recognise, solve
+    from ..sequencing.layout import layout_of
     from ..shop.auto import solve_flexible
 
-    return None if not search.repeatable and solve_flexible(search) else _solve_mip(search)
-
-
-def _solve_mip(search: Search) -> None:
-    from ..sequencing.layout import layout_of
-
-    if not search.repeatable and layout_of(search):
+    if found := recognise(search.problem, layout_of(search) is not None):
+        solve(search, found, _portfolio)
+    elif solve_flexible(search):
+        return
+    elif layout_of(search):
         from .changeovers import work
+
+        search.parallel(partial(work, workers=search.workers))
     else:
-        from .portfolio import work
+        _portfolio(search)
+
+
+def _portfolio(search: Search) -> None:
+    from .portfolio import work
+
     search.parallel(partial(work, workers=search.workers))
 
 

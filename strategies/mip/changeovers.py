@@ -1,4 +1,4 @@
-"""The full model with its changeovers tightened too: flows for pairwise products, and start-up inequalities."""
+"""The full model with its changeovers tightened: flows for pairwise products, and start-up cuts."""
 
 from __future__ import annotations
 

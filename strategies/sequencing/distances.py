@@ -19,9 +19,11 @@ def changeover_distances(program: Program, sequences: Sequences) -> Floats:
         return np.zeros(columns.shape)
     changes = present & ~np.eye(columns.shape[1], dtype=bool)
     weights = program.cost
-    if np.ptp(weights[columns[changes]]) == 0 if changes.any() else False:
+    if changes.any() and np.ptp(weights[columns[changes]]) == 0:
         weights = np.asarray(abs(program.matrix).sum(axis=0))
     distances = np.where(changes, weights[columns], 0.0)
     distances /= np.abs(distances).sum() / max(changes.sum(), 1) or 1.0
-    lacking = ~present & (sequences.kind == "arcs") & ~np.eye(columns.shape[1], dtype=bool)
+    lacking = (
+        ~present & (sequences.kind == "arcs" or sequences.stateless) & ~np.eye(columns.shape[1], dtype=bool)
+    )
     return np.where(lacking | (present & (program.upper[columns] == 0)), FORBIDDEN, distances)

@@ -11,11 +11,14 @@ from ...dsl.compiled.arrays import Bools, Floats, Ints
 from ...dsl.compiled.program import Program
 from ..engine.plan import Plan
 from ..engine.search import Search
-from ..mip.sparse import entries, firsts, kept, owners
+from ..mip.sparse import counts, entries, firsts, kept, only_rows, owners
+from ..mip.subproblem import restrict
+from ..mip.tighten.flows import lower_limits
 from .layout import Layout
 from .structure.sequences import Sequences
 
 ROUNDS = 12
+RELAXED_SECONDS = 1.5
 BY = "nearest_neighbour"
 
 
@@ -25,7 +28,7 @@ def first_sequences(search: Search, layout: Layout) -> Plan | None:
     start = search.cache[first_sequences] = plain_assignment(layout)
     if len(sequences.periods) < sequences.slots and search.backend.continuous:
         _lot_for_lot(search, layout, start)
-    return search.best or _offer(search, layout, start)
+    return search.best or _offer(search, layout, start) or _without_changeovers(search, layout)
 
 
 def plain_assignment(layout: Layout) -> Ints:
@@ -39,7 +42,7 @@ def plain_assignment(layout: Layout) -> Ints:
             lasts = np.cumprod(sequences.allowed[begin:end], axis=0).sum(axis=0)
             assignment[begin:end] = lasts.argmax()
             begin += lasts.max()
-    if sequences.kind == "arcs" and (sequences.states[sequences.machines[:-1]] < 0).all():
+    if (sequences.states[sequences.machines[:-1]] < 0).all():
         _start_as_the_rows_say(layout, assignment)
     return assignment
 
@@ -78,13 +81,33 @@ def _offer(search: Search, layout: Layout, assignment: Ints) -> Plan | None:
     return None if x is None else search.offer(x, BY)
 
 
+def _without_changeovers(search: Search, layout: Layout) -> Plan | None:
+    """The states of any plan in which changeovers take no time. For short slots, that model is far easier."""
+    sequences, program = layout.sequences, layout.problem.program
+    if sequences.kind != "states" or sequences.stateless or not len(sequences.changeovers):
+        return None
+    free = np.ones(program.columns, dtype=bool)
+    free[sequences.changeovers[sequences.changeovers >= 0]] = False
+    matrix, _, rows = lower_limits(program)
+    changeover, state = ~free[matrix.indices], np.isin(matrix.indices, sequences.states)
+    logical = (counts(matrix, changeover) > 0) & (counts(matrix, state) > 0)
+    asking = rows[logical | (counts(matrix, changeover & (matrix.data > 0)) > 0)]
+    rest = only_rows(program, np.setdiff1d(np.arange(program.rows), asking))
+    part = restrict(rest, free, np.zeros(program.columns))
+    x = search.solve(part.program, seconds=RELAXED_SECONDS, enough=0.0, brief=True).x
+    if x is None:
+        return None
+    start = search.cache[first_sequences] = sequences.decode(part.expand(x))
+    return _offer(search, layout, start)
+
+
 def _evaluated(layout: Layout, assignment: Ints) -> Floats:
     columns = layout.sequences.columns
     return layout.reduction.graph.evaluate(layout.sequences.encode(assignment, columns[-1] + 1)[columns])
 
 
 def _lot_for_lot(search: Search, layout: Layout, start: Ints) -> None:
-    """Size the lots as if every item were set up, order those that are made, and size them again in the time left."""
+    """Size the lots as if every item were set up, order those that are made, and size them again."""
     sequences, linear = layout.sequences, layout.reduction.linear
     gated, gate = _gates(layout)
     cost = linear.cost.copy()
@@ -122,7 +145,7 @@ def _ordered(layout: Layout, sizes: Floats, start: Ints, closed: bool) -> Ints:
     sequences, assignment = layout.sequences, start.copy()
     for cell, (begin, end) in enumerate(zip(sequences.cells[:-1], sequences.cells[1:], strict=True)):
         allowed: Bools = sequences.allowed[begin:end].all(axis=0)
-        if not allowed.any() or (sequences.kind == "arcs" and begin in sequences.machines):
+        if not allowed.any() or sequences.is_opening(cell):
             continue
         order = np.argsort(-sizes[cell] * allowed)[: end - begin]
         waiting = order[(sizes[cell] * allowed)[order] > 0].tolist()
@@ -140,7 +163,7 @@ def _ordered(layout: Layout, sizes: Floats, start: Ints, closed: bool) -> Ints:
 
 
 def _gates(layout: Layout) -> tuple[Ints, Ints]:
-    """The lots among the linear program's variables, and for each `cell * items + item` of the setup it needs."""
+    """The lots among the linear program's variables, and each one's setup as `cell * items + item`."""
     sequences, reduction, graph = layout.sequences, layout.reduction, layout.reduction.graph
     size, items = len(graph.floors), len(sequences.items)
     upper = (reduction.limited % 2 == 1) & (reduction.limited // 2 < len(reduction.linear.units))

@@ -58,7 +58,7 @@ class SequenceWalk:
                 self._look_closer()
 
     def _look_closer(self) -> None:
-        """The model has rejected a path: it forbids a return to the opening item, or has rules on the ranks."""
+        """The model has rejected a path: it forbids a return to the opening item, or has rules on ranks."""
         layout, chain = self.layout, self.chain
         assignment = chain.best.copy()
         returning = _returning(layout.sequences, assignment)

@@ -1,7 +1,8 @@
 """Changeovers as a flow, in place of pairwise products (Karmarkar and Schrage).
 
-`z[a,b] >= x[a] + y[b] - 1` asks nothing of z once x and y are fractions below a half. Where at most one x and one y
-are 1, and nothing gains from a larger z, some optimal plan has `z = x * y`, and then z carries the state from x to y.
+`z[a,b] >= x[a] + y[b] - 1` asks nothing of z once x and y are fractions below a half. Where at most one x and
+one y are 1, and nothing gains from a larger z, some optimal plan has `z = x * y`, and then z carries the
+state from x to y.
 """
 
 from __future__ import annotations

@@ -1,11 +1,12 @@
 """Start-up inequalities: an item that stays set up for many slots counts as one setup.
 
-With `start[u]` at least `setup[u] - setup[u-1]`, and d(u, l) the demand of periods u to l (van Hoesel, Wagelmans
-and Wolsey),
+With `start[u]` at least `setup[u] - setup[u-1]`, and d(u, l) the demand of periods u to l (van Hoesel,
+Wagelmans and Wolsey),
 
     stock[k-1] + d(k, l) * setup[k] + sum(d(u, l) * start[u] for k < u <= l) >= d(k, l).
 
-Where a period makes at most one batch, and demand is counted in batches with p = d(k, l) (van Eijl and van Hoesel),
+Where a period makes at most one batch, and demand is counted in batches with p = d(k, l) (van Eijl and van
+Hoesel),
 
     stock[k-1] + sum(setup[u] for k <= u < k + p) + sum(max(d(u, l) - max(k + p - u, 0), 0) * start[u]) >= p.
 """
@@ -152,7 +153,7 @@ def find_startups(problem: Problem) -> Startups | None:
 
 
 def _start_forms(program: Program, chains: Chains, lots: Ints, columns: Ints) -> tuple[Ints, Ints, Matrix]:
-    """Lots; an earlier lot of each; and a form that is never negative, nor below the rise from that one's setup."""
+    """Lots; an earlier lot of each; and a form that is at least 0, and at least the rise in the setup."""
     matrix, limits, _ = unit_sides(*lower_limits(program)[:2])
     matrix = matrix[np.flatnonzero((limits == 0) & (counts(matrix, program.lower[matrix.indices] < 0) == 0))]
     setup = entries(1.0, columns, lots, (program.columns, len(chains.nodes)))

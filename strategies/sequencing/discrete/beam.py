@@ -1,4 +1,4 @@
-"""Beam search from the last slot to the first. A node is the batches still to be made, and the machine's state."""
+"""Beam search from the last slot to the first. A node is the batches to be made, and the state."""
 
 from __future__ import annotations
 

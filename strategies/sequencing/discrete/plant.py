@@ -69,7 +69,7 @@ def find_plant(layout: Layout) -> Plant | None:
 
 
 def _without_stock(program: Program, lots: Ints, decided: Ints) -> tuple[Floats, float]:
-    """The same objective, with multiples of the balances added so that stock costs nothing and batches bear it.
+    """The same objective, plus multiples of the balances, so that batches bear the cost of stock.
 
     Also the least that the other columns and the constant add.
     """

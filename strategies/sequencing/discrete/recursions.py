@@ -47,8 +47,8 @@ def plan_items(due: Ints, making: Floats, prices: Floats, values: Floats, used: 
 
 @lean_kernel
 def plan_machine(holding: Floats, entering: Floats, prices: Floats, values: Floats, used: Floats) -> float:
-    """`entering[slot, to, from]`; `values[slot, item]` is the least cost up to there. Takes its path off `used`."""
-    slots, items = holding.shape
+    """`values[slot, item]` is the least cost up to there. Takes the best path off `used`."""
+    slots, items = holding.shape  # `entering` is [slot, to, from].
     for t in range(slots):
         for b in range(items):
             least = np.inf if t else 0.0

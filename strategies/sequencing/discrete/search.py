@@ -15,7 +15,7 @@ STEPS = 100  # Between two looks at the clock.
 
 
 def solve_discrete(search: Search, layout: Layout) -> None:
-    """Does nothing for other models. A plan that a further rule rejects is left as a start for the annealing."""
+    """Does nothing for other models. A plan that a side rule rejects is left as a start for annealing."""
     plant = None if search.done() else find_plant(layout)
     if plant is None:
         return

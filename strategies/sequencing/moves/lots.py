@@ -77,7 +77,7 @@ def _move_lot(board: Board, kind: int, c: int, at: int, item: int, other: int) -
 
 @inner_kernel
 def _reorder(board: Board, c: int, count: int) -> None:
-    """Of some random exchanges of two neighbouring stretches, the one with the cheapest changeovers (or-opt)."""
+    """Or-opt: of some random exchanges of neighbouring stretches, that with the cheapest changeovers."""
     cell, lots = board.cells[c], board.lots[c]
     if count < 2:
         return

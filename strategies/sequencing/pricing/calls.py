@@ -1,7 +1,8 @@
 """Cheap calls between many small kernels.
 
-numba passes a tuple by value, at seven words for each array, so `by_reference` makes it one pointer. And it compiles
-a kernel again for each literal and each width of integer that it is called with, so these decorators widen them.
+numba passes a tuple by value, at seven words for each array, so `by_reference` makes it one pointer. And it
+compiles a kernel again for each literal and each width of integer that it is called with, so these decorators
+widen them.
 """
 
 from __future__ import annotations

@@ -1,7 +1,8 @@
 """The inverse of a basis: a triangular matrix, and then updates in product form.
 
 The bases of lot-sizing programs are close to forests. The few columns that close a cycle enter as updates, so
-nothing is eliminated. Solves touch only what their right-hand side reaches, and an update is undone by dropping it.
+nothing is eliminated. Solves touch only what their right-hand side reaches, and an update is undone by
+dropping it.
 """
 
 from __future__ import annotations

@@ -1,7 +1,7 @@
 """Columns whose best value follows from the sequence alone: changeover times, start-ups, finishing times.
 
-If every row that pushes a column up holds nothing else unknown, and the column costs something or nothing, then
-its least value is optimal. Likewise for its greatest, and for the last unknown of an equation.
+If every row that pushes a column up holds nothing else unknown, and the column costs something or nothing,
+then its least value is optimal. Likewise for its greatest, and for the last unknown of an equation.
 """
 
 from __future__ import annotations
@@ -19,7 +19,7 @@ DEPTH = 3000  # Followers of followers. Deeper ones are left to the linear progr
 
 @dataclass(frozen=True, eq=False)
 class Followers:
-    """`signs * x[columns]` is the greatest of `floors` and of what its defining sides ask. Earlier ones first."""
+    """`signs * x[columns]` is the greatest of `floors` and of what its sides ask. In order of need."""
 
     columns: Ints
     signs: Floats

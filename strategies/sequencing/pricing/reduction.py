@@ -1,7 +1,7 @@
 """The whole model as a function of the sequence: a graph of followers and checks, and a small linear program.
 
-Once the sequence is known, most rows hold one unknown or none. They become bounds and checks. Lots that then differ
-only in their bounds, such as an item's in the slots of one period, become one column.
+Once the sequence is known, most rows hold one unknown or none. They become bounds and checks. Lots that then
+differ only in their bounds, such as an item's in the slots of one period, become one column.
 """
 
 from __future__ import annotations
@@ -25,7 +25,7 @@ from .linear import ElasticProgram, elastic_program
 
 @dataclass(frozen=True, eq=False)
 class Reduction:
-    """The cost is `costs @ nodes + constant`, plus the program's, plus a penalty on each check that is not 0."""
+    """The cost is `costs @ nodes + constant`, plus the program's, plus a penalty on each check."""
 
     graph: Graph  # Its inputs are the columns of the sequences.
     costs: Floats
@@ -53,8 +53,18 @@ def reduce(problem: Problem, sequences: Sequences, defer: bool = True) -> Reduct
     needed = np.flatnonzero(~_true_of_products(matrix, limits, sequences))
     matrix, limits, rows = matrix[needed], (limits - matrix @ fixed)[needed], rows[needed]
     followers = find_followers(program, matrix, rows, known)
+    deferred = np.zeros(program.columns, dtype=bool)
+    if defer and sequences.kind == "arcs":
+        unknown = ~known
+        unknown[followers.columns] = False
+        # A setup may tie a flow against subtours to the lots.
+        for among in (unknown, unknown & ~(program.integer & (program.upper <= 1))):
+            deferred |= _against_subtours(program, sequences, among)
+    if deferred.any():
+        needed = np.flatnonzero(counts(matrix, deferred[matrix.indices]) == 0)
+        matrix, limits, rows, known = matrix[needed], limits[needed], rows[needed], known | deferred
+        followers = find_followers(program, matrix, rows, known)
     known[followers.columns] = True
-    deferred = _against_subtours(program, sequences, ~known) & defer
     starts = [block.start for block in problem.constraints]
     family = np.searchsorted(starts, np.arange(program.rows), side="right") - 1
 
@@ -94,13 +104,13 @@ def reduce(problem: Problem, sequences: Sequences, defer: bool = True) -> Reduct
         forms = entries(sign, np.arange(len(at)), at, (len(at), builder.size))
         checks.append(builder.add_sums(forms, -sign * ends[at], 0.0))
 
-    free = np.flatnonzero(~known & ~deferred)
-    joint = np.flatnonzero(counts(program.matrix, (~known & ~deferred)[program.matrix.indices]) > 1)
+    free = np.flatnonzero(~known)
+    joint = np.unique(rows[unknowns > 1])
     given = program.matrix[joint]
     linear = elastic_program(program, free, joint, given @ fixed, family[joint])
 
     # Bounds of the free columns, laid out as (lower, -upper) for each.
-    single = np.flatnonzero((unknowns == 1) & (counts(matrix, deferred[matrix.indices]) == 0))
+    single = np.flatnonzero(unknowns == 1)
     lone = kept(matrix[single], ~known[matrix[single].indices])
     place = 2 * np.searchsorted(free, lone.indices) + (lone.data < 0)
     ends = np.column_stack([program.lower[free], -program.upper[free]]).ravel()
@@ -148,7 +158,7 @@ def reduce(problem: Problem, sequences: Sequences, defer: bool = True) -> Reduct
 
 def _true_of_products(matrix: Matrix, limits: Floats, sequences: Sequences) -> Bools:
     """Sides such as `z >= a + b - 1`, which hold whenever z is the product of the states a and b."""
-    if sequences.kind == "arcs":
+    if sequences.kind == "arcs" or sequences.stateless:
         return np.zeros(len(limits), dtype=bool)
     table, before, after = np.nonzero(sequences.changeovers >= 0)
     slot = np.flatnonzero(sequences.tables >= 0)[table]
@@ -167,9 +177,7 @@ def _true_of_products(matrix: Matrix, limits: Floats, sequences: Sequences) -> B
 
 
 def _against_subtours(program: Program, sequences: Sequences, unknown: Bools) -> Bools:
-    """Columns such as ranks and flows: connected sets that cost nothing, and meet the arcs of only one cell."""
-    if sequences.kind != "arcs":
-        return np.zeros(program.columns, dtype=bool)
+    """Columns such as ranks and flows: connected sets that cost nothing, and meet one cell's arcs."""
     matrix = program.matrix
     ties = abs(kept(matrix, unknown[matrix.indices]))
     _, part = connected_components(

@@ -1,7 +1,8 @@
-"""A dual simplex method for trials: change some bounds, solve up to a cost limit, and keep or undo the result.
+"""A dual simplex method for trials: change some bounds, solve up to a cost limit, and keep or undo.
 
-The objective of the dual method only rises. So a trial ends as soon as it passes the limit, and most end before
-their first pivot. A solver's interface has neither that nor the undoing, and one call to it costs a hundred trials.
+The objective of the dual method only rises. So a trial ends as soon as it passes the limit, and most end
+before their first pivot. A solver's interface has neither that nor the undoing, and one call to it costs a
+hundred trials.
 """
 
 from __future__ import annotations

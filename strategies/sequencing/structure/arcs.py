@@ -2,42 +2,27 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from ....dsl.compiled.arrays import Bools, Ints, Matrix
+from ....dsl.compiled.arrays import Bools, Ints
 from ....dsl.compiled.problem import Block, Problem
 from ....dsl.compiled.program import Program
-from ...mip.sparse import counts, entries, firsts, kept, owners
-from .axes import codes_of, grouped, horizon_axis, label, paths, steady_axes
-from .sequences import MOST_ENTRIES, NONE, Sequences
-
-
-@dataclass(frozen=True, eq=False)
-class _Ends:
-    """The rows that add up all arcs into an item of a cell, or all arcs out of it. A *node* is such an item."""
-
-    rows: Ints
-    nodes: Ints
-    weights: np.ndarray
+from ...mip.sparse import counts, firsts, kept, owners
+from .axes import codes_of, horizon_axis, label, paths, steady_axes
+from .pairs import Ends, beside, ends_of, pairs_of
+from .sequences import NONE, Sequences
 
 
 def find_arcs(problem: Problem, block: Block, states: Bools | None = None) -> Sequences | None:
     """With the `states` of a rival reading, only if an arc lets something be made that the state does not."""
-    program, names, codes = problem.program, block.index.names, codes_of(block)
-    pairs = [(a, b) for b in range(len(names)) for a in range(b) if names[a] == names[b]]
-    if len(pairs) != 1:
+    program, pairs = problem.program, pairs_of(block)
+    if pairs is None:
         return None
-    others = [axis for axis in range(len(names)) if axis not in pairs[0]]
-    examples, cell = grouped(codes, others)
-    count, tails, heads = block.index.shape[pairs[0][0]], codes[pairs[0][0]], codes[pairs[0][1]]
-    if len(examples) * count**2 > MOST_ENTRIES:
-        return None
-    arcs = np.full((len(examples), count, count), NONE, dtype=np.int32)
-    proper = tails != heads
-    arcs[cell[proper], tails[proper], heads[proper]] = block.start + np.flatnonzero(proper)
-    into, out = _ends(program, arcs), _ends(program, arcs.transpose(0, 2, 1))
+    codes, others, examples, count = codes_of(block), pairs.others, pairs.examples, len(pairs.items)
+    arcs = np.where(np.eye(count, dtype=bool), NONE, pairs.columns)
+    into, out = ends_of(program, arcs), ends_of(program, arcs.transpose(0, 2, 1))
     present = np.flatnonzero(((arcs >= 0).any(axis=1) | (arcs >= 0).any(axis=2)).ravel())
     if not len(present) or np.isin(present, np.intersect1d(into.nodes, out.nodes)).mean() < 0.5:
         return None
@@ -68,7 +53,7 @@ def find_arcs(problem: Problem, block: Block, states: Bools | None = None) -> Se
     return Sequences(
         kind="arcs",
         block=block,
-        items=[str(name) for name in block.index.axes[pairs[0][0]].labels],
+        items=pairs.items,
         idle=False,
         states=held,
         allowed=np.repeat(able[source], np.diff(cells), axis=0),
@@ -82,39 +67,11 @@ def find_arcs(problem: Problem, block: Block, states: Bools | None = None) -> Se
     )
 
 
-def _ends(program: Program, arcs: Ints) -> _Ends:
-    cell, tail, head = np.nonzero(arcs >= 0)
-    nodes = arcs.shape[0] * arcs.shape[1]
-    incidence = entries(1.0, arcs[cell, tail, head], cell * arcs.shape[1] + head, (program.columns, nodes))
-    degree, matrix = incidence.sum(axis=0), program.matrix
-    held = counts(matrix, np.diff(incidence.indptr)[matrix.indices] > 0)
-    found = []
-    for sign in (1.0, -1.0):
-        side = kept(matrix, (matrix.data * sign > 0) & (np.diff(incidence.indptr)[matrix.indices] > 0))
-        rows = np.flatnonzero((np.diff(side.indptr) > 0) & (held <= 2 * arcs.shape[1]))
-        side = side[rows]
-        node, starts = incidence.indices[incidence.indptr[side.indices]], side.indptr[:-1]
-        if len(rows):
-            one = np.minimum.reduceat(node, starts) == np.maximum.reduceat(node, starts)
-            least, most = np.minimum.reduceat(side.data, starts), np.maximum.reduceat(side.data, starts)
-            full = one & (np.diff(side.indptr) == degree[node[starts]]) & (most - least <= 1e-9 * abs(most))
-            found.append((rows[full], node[starts][full], most[full]))
-    none = np.zeros(0, dtype=np.int64)
-    return _Ends(*(np.concatenate(part) for part in zip((none, none, none), *found, strict=True)))
-
-
-def _beside(program: Program, block: Block, ends: _Ends) -> Matrix:
-    """The other columns of those rows, with coefficients relative to that of the arcs."""
-    matrix = program.matrix[ends.rows]
-    matrix.data = matrix.data / ends.weights[owners(matrix)]
-    return kept(matrix, (matrix.indices < block.start) | (matrix.indices >= block.span.stop))
-
-
-def _partners(problem: Problem, block: Block, ends: _Ends, nodes: int) -> Ints:
-    """For each node, the column that counts like one more arc: the setup that a period opens or closes with."""
+def _partners(problem: Problem, block: Block, ends: Ends, nodes: int) -> Ints:
+    """For each node, the column that counts like one more arc: a period's opening or closing setup."""
     program = problem.program
-    beside = _beside(program, block, ends)
-    alike = kept(beside, np.isclose(beside.data, 1.0) & (program.lower[beside.indices] >= 0))
+    rest = beside(program, block, ends)
+    alike = kept(rest, np.isclose(rest.data, 1.0) & (program.lower[rest.indices] >= 0))
     node, column = ends.nodes[owners(alike)], alike.indices
     # With two items, every row on one arc is a row on all arcs into an item. Equations are the safer guide.
     votes = np.where(program.row_lower == program.row_upper, 3.0, 1.0)[ends.rows[owners(alike)]]
@@ -128,18 +85,16 @@ def _partners(problem: Problem, block: Block, ends: _Ends, nodes: int) -> Ints:
     return partners
 
 
-def _enables(program: Program, block: Block, ends: _Ends, states: Bools) -> bool:
+def _enables(program: Program, block: Block, ends: Ends, states: Bools) -> bool:
     """Whether some row reads `lot <= M * (state + arcs)`."""
     limit = np.where(ends.weights > 0, program.row_lower[ends.rows], program.row_upper[ends.rows])
     lifting = np.isfinite(limit)
-    beside = _beside(program, block, replace(ends, rows=ends.rows[lifting], weights=ends.weights[lifting]))
-    state = states[beside.indices]
-    return bool(
-        (counts(beside, state & (beside.data > 0)) * counts(beside, ~state & (beside.data < 0))).any()
-    )
+    rest = beside(program, block, replace(ends, rows=ends.rows[lifting], weights=ends.weights[lifting]))
+    state = states[rest.indices]
+    return bool((counts(rest, state & (rest.data > 0)) * counts(rest, ~state & (rest.data < 0))).any())
 
 
-def _are_tours(program: Program, into: _Ends, out: _Ends) -> bool:
+def _are_tours(program: Program, into: Ends, out: Ends) -> bool:
     """Whether equations hold the arcs of one item and cell alone, and do not hand a state on to the next."""
     equation = program.row_lower == program.row_upper
     rows, nodes = np.concatenate([into.rows, out.rows]), np.concatenate([into.nodes, out.nodes])

@@ -63,7 +63,7 @@ def _logical_sides(program: Program, state: Bools) -> tuple[Matrix, Floats]:
 def _confirmed(
     problem: Problem, matrix: Matrix, limits: Floats, up: Matrix, group: Ints, products: Products
 ) -> Bools:
-    """False for a variable whose rows ask more of it on random states: `z >= a` with `z >= b` is no product."""
+    """False for a variable whose rows ask more on random states: `z >= a` with `z >= b` is no product."""
     rng, states = np.random.default_rng(0), np.flatnonzero(group >= 0)
     known = group >= 0
     known[products.columns] = True

@@ -11,6 +11,7 @@ from .axes import is_binary
 from .one_of import one_of_families
 from .sequences import Sequences
 from .states import find_states
+from .transitions import find_transitions
 
 
 def find_sequences(problem: Problem) -> Sequences | None:
@@ -26,6 +27,9 @@ def find_sequences(problem: Problem) -> Sequences | None:
         rival[states.block.span] = True
     arcs = [find_arcs(problem, block, rival) for block in binaries if not states or block is not states.block]
     best = max(filter(None, arcs), key=lambda each: len(each.columns), default=states)
+    if best is None:
+        flows = (find_transitions(problem, block) for block in problem.variables.values())
+        best = next(filter(None, flows), None)
     return best if best is not None and best.allowed.any(axis=1).all() else None
 
 
@@ -48,7 +52,9 @@ def describe(problem: Problem) -> list[str]:
         ]
     columns = found.changeovers[found.changeovers >= 0]
     for block in problem.column_blocks:
-        if count := int(((columns >= block.start) & (columns < block.span.stop)).sum()):
+        if block.name != name and (
+            count := int(((columns >= block.start) & (columns < block.span.stop)).sum())
+        ):
             lines.append(
                 f"changeovers in `{block.name}`: {counted(count, 'column')} that follow from `{name}`"
             )

@@ -20,7 +20,8 @@ class Sequences:
     """An *assignment* gives each slot an item. Slots run machine by machine, in order of time.
 
     A *cell* is a machine's slots in one period. A model with arcs has no slots of its own: a cell gets enough
-    for every item, all with the same table of changeovers, and a slot that repeats an item stands for nothing.
+    for every item, all with the same table of changeovers, and a slot that repeats an item stands for
+    nothing.
     """
 
     kind: Literal["states", "arcs", "positions"]
@@ -56,6 +57,15 @@ class Sequences:
     def machine_of(self) -> Ints:
         return np.repeat(np.arange(len(self.lanes)), np.diff(self.machines))
 
+    @cached_property
+    def stateless(self) -> bool:
+        """Whether the changeovers alone spell the assignment."""
+        return bool((self.states < 0).all())
+
+    def is_opening(self, cell: int) -> bool:
+        """Whether the cell is no period, and only holds the item that its machine starts with."""
+        return (self.kind == "arcs" or self.stateless) and bool(self.tables[self.cells[cell]] < 0)
+
     def encode(self, assignment: Ints, width: int) -> Floats:
         """Values for so many columns: those of `columns`, and zeros."""
         into = np.flatnonzero(self.tables >= 0)
@@ -67,6 +77,11 @@ class Sequences:
         """The assignment of a plan. Of arcs that are no single path, it keeps what the path reaches."""
         values = np.append(x, 0.0)
         held = values[self.states].max(axis=2) + 0.5 * self.allowed
+        if self.kind == "states" and self.stateless:
+            into = np.flatnonzero(self.tables >= 0)
+            flows = values[self.changeovers[self.tables[into]]]
+            held[into - 1] += flows.sum(axis=2)
+            held[into] += flows.sum(axis=1)
         if self.idle:
             held[:, -1] *= 2
         assignment: Ints = held.argmax(axis=1)

@@ -136,7 +136,9 @@ def _sequences(
     elif horizon is not None and len(moving) > 1:
         period, moving = codes[horizon, tuples], [horizon]
     else:
-        period = _periods(program, states)
+        slot_of = np.full(program.columns, NONE)
+        slot_of[block.span] = slot
+        period = periods_of(program, slot_of, shape[0])
     cells = np.union1d(np.flatnonzero(np.diff(period)) + 1, machines)
     first_cell = np.searchsorted(cells, machines)
     rows = None
@@ -162,20 +164,21 @@ def _sequences(
     )
 
 
-def _periods(program: Program, states: Ints) -> Ints:
-    """A number for each slot, equal where the slots' lots enter the same rows, as those of one period do."""
-    matrix, held = program.matrix, states >= 0
-    slot = np.full(program.columns, NONE)
-    slot[states[held]] = np.nonzero(held)[0]
+def periods_of(program: Program, slot: Ints, slots: int) -> Ints:
+    """A number for each slot, equal where the slots' lots enter the same rows, as those of one period do.
+
+    `slot` is that of each column which spells a state, and negative for the others.
+    """
+    matrix = program.matrix
     state = slot[matrix.indices] >= 0
     switched = (counts(matrix, state) > 0) & (counts(matrix, ~state) == 1)
     # An upper limit on a column that a state lifts: `lot <= M * state`.
     sign = np.where(program.row_upper < np.inf, 1.0, -1.0)[owners(matrix)] * np.sign(matrix.data)
     lots = abs(kept(matrix, switched[owners(matrix)] & ~state & (sign > 0)))
     gates = kept(matrix, switched[owners(matrix)] & state & (sign < 0))
-    gated = lots.T @ entries(1.0, owners(gates), slot[gates.indices], (program.rows, len(states)))
+    gated = lots.T @ entries(1.0, owners(gates), slot[gates.indices], (program.rows, slots))
     shared = np.flatnonzero(counts(matrix, ~state) > 1)
     reached = sp.csr_array((abs(matrix[shared]) @ gated).T)
     marks = np.random.default_rng(0).integers(1, 2**30, len(shared))
-    period = np.bincount(owners(reached), marks[reached.indices], len(states)).astype(np.int64)
-    return np.where(period == 0, -np.arange(len(states)), period)
+    period = np.bincount(owners(reached), marks[reached.indices], slots).astype(np.int64)
+    return np.where(period == 0, -np.arange(slots), period)

@@ -1,0 +1,76 @@
+"""The same plant in many spellings, against brute force."""
+
+import dataclasses
+
+import numpy as np
+import pytest
+
+from lotsmith.strategies.sequencing.layout import layout_of
+from lotsmith.strategies.sequencing.structure.recognise import find_sequences
+from support import changeovers
+from support.annealing import scrambled, searched
+from support.changeovers import IN_SLOTS, RULES, SPELLINGS, brute_force, plant, rescaled
+
+CASES = [(spelling, list(RULES)[seed % 4], seed) for seed, spelling in enumerate(2 * list(SPELLINGS))]
+
+
+def case(spelling, rule, seed):
+    """A problem in other units, which every third seed maximises, and its least cost to a search."""
+    data, rng, maximised = plant(seed), np.random.default_rng(seed), seed % 3 == 0
+    quantity, money = 10.0 ** rng.integers(-3, 5), 10.0 ** rng.integers(-1 if maximised else -5, 7)
+    problem = changeovers.model(spelling, rule, maximised).build(rescaled(data, quantity, money))._compiled
+    return problem, money * brute_force(data, spelling, rule) - 1000 * maximised
+
+
+def with_rows_scrambled(problem, seed):
+    """Each is also scaled, and perhaps turned."""
+    program, rng = problem.program, np.random.default_rng(seed)
+    order, factor = rng.permutation(program.rows), rng.choice([-60, -1, 0.25, 1, 7], program.rows)
+    matrix = program.matrix[order]
+    matrix.data = matrix.data * np.repeat(factor, np.diff(matrix.indptr))
+    ends = np.sort([program.row_lower[order] * factor, program.row_upper[order] * factor], axis=0)
+    program = dataclasses.replace(program, matrix=matrix, row_lower=ends[0], row_upper=ends[1])
+    return dataclasses.replace(problem, program=program, constraints=scrambled(problem).constraints)
+
+
+@pytest.mark.parametrize("spelling", SPELLINGS)
+def test_the_machines_and_periods_are_found(spelling):
+    problem = changeovers.model(spelling).build(plant(1, items=5, lines=2, weeks=4, per_week=4))._compiled
+    found = find_sequences(with_rows_scrambled(problem, 0))
+    assert found.kind == ("states" if spelling in IN_SLOTS else "arcs")
+    assert (len(found.items), len(found.lanes), len(set(found.periods))) == (5, 2, 4)
+
+
+@pytest.mark.parametrize(("spelling", "rule", "seed"), CASES)
+def test_sequence_search_reaches_the_optimum(spelling, rule, seed):
+    problem, least = case(spelling, rule, seed)
+    search = searched(with_rows_scrambled(problem, seed), "sequence_search(iterations=30000)")
+    assert (search.best.cost if search.best else np.inf) == pytest.approx(least, rel=1e-6)
+
+
+@pytest.mark.parametrize(("spelling", "rule", "seed"), CASES)
+def test_tightening_keeps_the_optimum(spelling, rule, seed):
+    problem, least = case(spelling, rule, seed + 100)
+    problem = with_rows_scrambled(problem, seed)
+    search = searched(problem, "direct(tighten=true)")
+    assert (search.best.cost if search.best else np.inf) == pytest.approx(least, rel=1e-6)
+    assert search.bound == pytest.approx(least, rel=1e-5)
+    assert searched(problem, "relaxation(tighten=true)").bound <= least + 1e-6 * abs(least)
+
+
+@pytest.mark.parametrize("spelling", SPELLINGS)
+def test_auto_proves_the_optimum(spelling):
+    data = plant(7, weeks=3, per_week=2)
+    result = changeovers.model(spelling).build(data).solve(workers=1, gap=0)
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(brute_force(data, spelling))
+
+
+@pytest.mark.parametrize("spelling", SPELLINGS)
+def test_a_first_plan_needs_no_search(spelling):
+    data = plant(2, items=8, lines=2, weeks=6, per_week=6, late=0)
+    search = searched(changeovers.model(spelling).build(data)._compiled)
+    assert search.incumbent().by == "nearest_neighbour"
+    sequences = layout_of(search).sequences
+    spelt = sequences.encode(sequences.decode(search.best.x), len(search.best.x))
+    assert np.allclose(spelt[sequences.columns], search.best.x[sequences.columns])
