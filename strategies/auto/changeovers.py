@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
+from ..direct import direct
 from ..engine.search import Search
 from ..mip.changeovers import with_changeovers
 from ..mip.formulation import formulate
@@ -19,7 +20,17 @@ from .tuning import TUNING
 COMPILED = "compiled"  # The topic on which a worker says that the kernels are in the cache.
 
 
-def work(search: Search, number: int, workers: int) -> None:
+def solve_changeovers(search: Search) -> None:
+    """A small model goes to the solver first, so that it waits for no worker and no kernel."""
+    if search.problem.program.matrix.nnz <= TUNING.glance_entries:
+        search.threads, threads = 1, search.threads
+        search.run(direct, min(TUNING.glance_seconds, search.remaining() / 4))
+        search.threads = threads
+    if not search.done():
+        search.parallel(partial(_work, workers=search.workers))
+
+
+def _work(search: Search, number: int, workers: int) -> None:
     layout = layout_of(search)
     assert layout is not None
     if number == min(workers - 1, 1):

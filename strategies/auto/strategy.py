@@ -46,9 +46,9 @@ def _by_structure(search: Search) -> None:
     elif solve_flexible(search):
         return
     elif layout_of(search):
-        from .changeovers import work
+        from .changeovers import solve_changeovers
 
-        search.parallel(partial(work, workers=search.workers))
+        solve_changeovers(search)
     else:
         _portfolio(search)
 

@@ -94,7 +94,9 @@ class Tuning:
     descent_stalls: int = 10  # End the descent from a perturbed plan.
 
     # Models with sequences, on the first worker. The others anneal all the time.
-    provable_entries: int = 12_000  # Non-zeros. Up to here, branch and bound is likely to end with a proof.
+    glance_entries: int = 3000  # Non-zeros. Up to here the solver first gets the model,
+    glance_seconds: float = 1.0  # for so long.
+    provable_entries: int = 12_000  # Up to here, branch and bound is likely to end with a proof.
     bound_share: float = 0.1  # Of the time left, for the relaxation of a larger model,
     early_share: float = 0.3  # for a first round of annealing,
     late_share: float = 0.93  # and for the second. Sub-MIPs follow each round,

@@ -42,7 +42,7 @@ class Chain:
         ] = 1
         self.scale = _typical(reduction.costs) + _typical(linear.cost) or 1.0
         self.penalties = np.ones(reduction.families)
-        self.best = np.zeros(sequences.slots, dtype=np.int32)
+        self.best: Ints = np.zeros(sequences.slots, dtype=np.int32)
         self.least = math.inf  # The cost of `best`.
         self.uphill = self.priced = 0.0  # Moves of the last batch.
 

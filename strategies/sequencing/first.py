@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import scipy.sparse as sp
 
-from ...dsl.compiled.arrays import Bools, Floats, Ints
+from ...dsl.compiled.arrays import Floats, Ints
 from ...dsl.compiled.program import Program
 from ..engine.plan import Plan
 from ..engine.search import Search
@@ -115,7 +115,7 @@ def _lot_for_lot(search: Search, layout: Layout, start: Ints) -> None:
     cost[linear.violations] = 1e4 * typical
     zeros, none = np.zeros(linear.matrix.shape[0]), np.zeros(len(cost), dtype=bool)
     program = Program(cost, 0.0, linear.lower, linear.upper, none, linear.matrix, zeros, zeros)
-    assignment, closed = start, False
+    assignment = start
     made = np.zeros(len(gated))
     for attempt in range(ROUNDS if len(gated) else 0):
         values = _evaluated(layout, assignment)
@@ -128,7 +128,6 @@ def _lot_for_lot(search: Search, layout: Layout, start: Ints) -> None:
                 sound and x[linear.violations].sum() < 1e-7 and _offer(search, layout, assignment)
             ):
                 return
-            closed = closed if sound else not closed
         lower[gated], upper[gated] = linear.lower[gated], linear.upper[gated]
         nudged = cost.copy()
         nudged[gated] += 0.01 * typical * (made == 0) * (1 + search.rng.random(len(gated)))
@@ -136,15 +135,15 @@ def _lot_for_lot(search: Search, layout: Layout, start: Ints) -> None:
         if x is None or search.best:
             return
         made = np.where(x[gated] > 1e-7, x[gated], 0.0) + (made * 1e-3 if attempt % 3 == 2 else 0.0)
-        sizes = np.bincount(gate, made, len(sequences.periods) * len(sequences.items))
-        assignment = _ordered(layout, sizes.reshape(len(sequences.periods), -1), start, closed)
+        sizes = np.bincount(gate, made, len(sequences.periods) * len(sequences.items)).astype(float)
+        assignment = _ordered(layout, sizes.reshape(len(sequences.periods), -1), start)
 
 
-def _ordered(layout: Layout, sizes: Floats, start: Ints, closed: bool) -> Ints:
-    """Each cell's largest lots, by the nearest neighbour rule. A `closed` path returns to its first item."""
+def _ordered(layout: Layout, sizes: Floats, start: Ints) -> Ints:
+    """Each cell's largest lots, by the nearest neighbour rule."""
     sequences, assignment = layout.sequences, start.copy()
     for cell, (begin, end) in enumerate(zip(sequences.cells[:-1], sequences.cells[1:], strict=True)):
-        allowed: Bools = sequences.allowed[begin:end].all(axis=0)
+        allowed = np.asarray(sequences.allowed[begin:end].all(axis=0))
         if not allowed.any() or sequences.is_opening(cell):
             continue
         order = np.argsort(-sizes[cell] * allowed)[: end - begin]
@@ -157,7 +156,7 @@ def _ordered(layout: Layout, sizes: Floats, start: Ints, closed: bool) -> Ints:
         while waiting := [item for item in waiting if item not in path]:
             last = waiting[layout.distances[table, last, waiting].argmin() if table >= 0 else 0]
             path.append(last)
-        path = (path + path[:1] * (closed and sequences.kind == "arcs"))[: end - begin] or [allowed.argmax()]
+        path = (path + path[:1] * sequences.tours)[: end - begin] or [int(allowed.argmax())]
         assignment[begin:end] = path + path[-1:] * (end - begin - len(path))
     return assignment
 

@@ -41,4 +41,4 @@ def test_the_reports_show_the_path_of_the_plan(cli):
         if b["order"] != "1"
     }
     planned = json.loads(Path("plan.json").read_text(encoding="utf-8"))["variables"]["change"]
-    assert shown and shown == {tuple(map(str, row[:-1])) for row in planned["rows"] if row[-1]}
+    assert shown and shown == {tuple(map(str, row[:-1])) for row in planned if row[-1]}

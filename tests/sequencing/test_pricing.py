@@ -12,8 +12,9 @@ from support.annealing import searched
 from support.changeovers import CELL, SPELLINGS, plant
 from support.shared import ROOT
 
-RULES = f"""constraint room[w in Weeks]: sum(stock[a, w] for a in Items) <= 60
-constraint least[b in Items, {CELL}]: made[b, l, w] >= 9 * sum(changes[a, b, l, w] for a in Items where a != b)
+RULES = f"""constraint shelf[w in Weeks]: sum(stock[a, w] for a in Items) <= 60
+constraint least[b in Items, {CELL}]:
+    made[b, l, w] >= 9 * sum(changes[a, b, l, w] for a in Items where a != b)
 constraint ratio[w in Weeks]: stock[1, w] <= 2 * stock[2, w] + 5
 """
 
@@ -28,7 +29,7 @@ def problems():
     yield pytest.param(lambda: lotsmith.load(ROOT / "benchmarks/changeovers/line.lot").build(line), id="line")
 
 
-@pytest.mark.parametrize("build", problems())
+@pytest.mark.parametrize("build", list(problems()))
 def test_along_a_hot_walk(build):
     search = searched(build()._compiled)
     layout = layout_of(search)
@@ -37,7 +38,7 @@ def test_along_a_hot_walk(build):
     chain.load(search.cache[first_sequences])
     costs = set()
     for _ in range(40):
-        chain.run(300, chain.scale)
+        chain.run(300, (1 if len(layout.sequences.changeovers) else 20) * chain.scale)
         x = layout.complete(search, chain.assignment)
         assert (x is None) == chain.broken().any()
         if x is not None:

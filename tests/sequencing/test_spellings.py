@@ -5,10 +5,11 @@ import dataclasses
 import numpy as np
 import pytest
 
+import lotsmith
 from lotsmith.strategies.sequencing.layout import layout_of
 from lotsmith.strategies.sequencing.structure.recognise import find_sequences
 from support import changeovers
-from support.annealing import scrambled, searched
+from support.annealing import optimum, scrambled, searched
 from support.changeovers import IN_SLOTS, RULES, SPELLINGS, brute_force, plant, rescaled
 
 CASES = [(spelling, list(RULES)[seed % 4], seed) for seed, spelling in enumerate(2 * list(SPELLINGS))]
@@ -74,3 +75,20 @@ def test_a_first_plan_needs_no_search(spelling):
     sequences = layout_of(search).sequences
     spelt = sequences.encode(sequences.decode(search.best.x), len(search.best.x))
     assert np.allclose(spelt[sequences.columns], search.best.x[sequences.columns])
+
+
+TOURS = f"""{changeovers.PATHS}var rank[Items, Lines, Weeks] >= 0
+constraint ready[a in Items, {changeovers.CELL}]: made[a, l, w] <= hours[l, w] * into[a, l, w]
+constraint path[a in Items, {changeovers.CELL}]: into[a, l, w] == out[a, l, w]
+constraint once[a in Items, {changeovers.CELL}]: into[a, l, w] <= 1
+constraint order[(a, b) in Pairs, {changeovers.CELL} where b != 3]:
+    rank[b, l, w] >= rank[a, l, w] + 1 - size(Items) * (1 - changes[a, b, l, w])
+minimize total: cost
+"""
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_tours_from_a_depot_against_the_solver(seed):
+    problem = lotsmith.parse(changeovers.PLANT + TOURS).build(plant(seed, items=5, weeks=3))._compiled
+    assert find_sequences(problem).allowed[0].tolist() == [False, False, True, False, False]
+    assert searched(problem, "sequence_search(iterations=60000)").best.cost == pytest.approx(optimum(problem))

@@ -12,7 +12,7 @@ PLANT = """model plant
 set Items set Lines horizon Weeks
 set Pairs = {(a, b) for a in Items, b in Items where a != b}
 param per_week integer
-param demand[Items, Weeks] param hours[Lines, Weeks] param keep[Items] param late
+param demand[Items, Weeks] param hours[Lines, Weeks] param keep[Items] param late param room
 param rinse[Items, Items] param waste[Items, Items]
 var stock[Items, Weeks] >= 0 initial 0
 var short[Items, Weeks] >= 0 <= (if late > 0 then 1e20 else 0) initial 0
@@ -132,7 +132,7 @@ SPELLINGS = IN_SLOTS | IN_PATHS
 RULES = {
     "none": "",
     "few": f"constraint few[{CELL}]: sum(changes[a, b, l, w] for (a, b) in Pairs) <= per_week - 2",
-    "room": "constraint room[w in Weeks]: sum(stock[a, w] for a in Items) <= 8 * size(Items)",
+    "room": "constraint shelf[w in Weeks]: sum(stock[a, w] for a in Items) <= room",
     "never": f"constraint never[{CELL}]: changes[1, 2, l, w] + changes[2, 3, l, w] == 0",
 }
 
@@ -156,13 +156,14 @@ def plant(seed, items=3, lines=1, weeks=2, per_week=3, late=None):
         "hours": np.full((lines, weeks), round((demand.sum(axis=0).max() * 1.1 + 7 * items) / lines)),
         "keep": rng.integers(1, 6, items),
         "late": 20 * (seed % 2) if late is None else late,
+        "room": 8 * items,
         "rinse": rinse,
         "waste": rinse * rng.choice([3, 40], (items, items)),
     }
 
 
 def rescaled(data, quantity, money):
-    factors = {"demand": quantity, "hours": quantity, "rinse": quantity, "waste": money}
+    factors = {"demand": quantity, "hours": quantity, "rinse": quantity, "room": quantity, "waste": money}
     factors |= {"keep": money / quantity, "late": money / quantity}
     return data | {name: data[name] * factor for name, factor in factors.items()}
 
@@ -180,7 +181,7 @@ def brute_force(data, spelling, rule="none"):
             np.tile(np.eye(weeks), items),
         )
         limits = [(np.hstack([each, 0 * each, 0 * each]), data["hours"][0] - used)]
-        limits += [(np.hstack([0 * each, each, 0 * each]), np.full(weeks, 8 * items))] * (rule == "room")
+        limits += [(np.hstack([0 * each, each, 0 * each]), np.full(weeks, data["room"]))] * (rule == "room")
         most = [None if a in visited[w] else 0 for a in range(items) for w in range(weeks)]
         most += [None] * len(nothing) + [None if data["late"] else 0] * len(nothing)
         found = linprog(

@@ -51,7 +51,7 @@ class Startups:
         nodes = np.maximum(ends[:, None] - back, 0)  # [order, u], from l backwards.
         inside = back <= (ends % periods)[:, None]
         due = np.cumsum(demand[nodes], axis=1)
-        short = chains.supply + scaled(chains.backlog, 1.0 * (demand > 0))
+        short = chains.supply + scaled(chains.backlog, (demand > 0).astype(float))
         opening = chains.stock[(np.arange(len(demand)) - 1) % len(demand)]
         forms = (self.starts, self.heads, short, opening)
         values = [(form @ point)[nodes] for form in forms]
@@ -114,7 +114,7 @@ def state_chains(problem: Problem) -> Chains | None:
     integer = program.integer.copy()
     integer[np.setdiff1d(part.indices[part.data < 0], part.indices[part.data > 0])] = False
     structure = find_structure(replace(problem, program=replace(program, integer=integer)))
-    return structure and structure.chains
+    return structure.chains if structure else None
 
 
 def find_startups(problem: Problem) -> Startups | None:
@@ -135,7 +135,9 @@ def find_startups(problem: Problem) -> Startups | None:
     def by_node(replaced: Ints) -> Matrix:
         mask = np.isin(np.arange(len(chains.nodes)), replaced)
         adding = entries(1.0, chains.nodes, np.arange(len(mask)), (size, len(mask)))
-        return sp.csr_array(adding @ (scaled(placed, 1.0 * mask) + scaled(setups, 1.0 * ~mask)))
+        return sp.csr_array(
+            adding @ (scaled(placed, mask.astype(float)) + scaled(setups, (~mask).astype(float)))
+        )
 
     most = chains.lots @ np.append(propagate(program)[1], 1.0)
     batch = np.zeros(len(chains))

@@ -56,7 +56,7 @@ def find_plant(layout: Layout) -> Plant | None:
         return None
     due, making = np.zeros(states.shape, dtype=np.int64), np.full(states.shape, np.inf)
     due[:, item] = np.ceil(np.cumsum(chains.demand, axis=1) / batch[:, None] - 1e-9)[chain].T
-    if due.size * max(due.max(), due.shape[1]) > LARGEST or len(np.unique(item)) != len(chains):
+    if due.size * max(due.max(), len(sequences.items)) > LARGEST or len(np.unique(item)) != len(chains):
         return None
     cost, rest = _without_stock(program, lots.indices, sequences.columns)
     proved = sequences.exclusive and not chains.supply.count_nonzero() and (cost[lots.indices] >= 0).all()

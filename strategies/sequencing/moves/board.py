@@ -15,9 +15,10 @@ from ..structure.sequences import Sequences
 NEAR = 12  # Cells to which a lot may move.
 
 SLOT = record(integers="item trial changed table cell first end")  # `first` and `end` are its machine's.
-# A cell's `lots` are the items that it changes over to, and so not the one that it carries in.
+# A cell's `lots` are the items that it changes over to, and so not the one that it carries in,
+# even if a tour returns to that.
 CELL = record(integers="begin end opens closes lots open choices")
-STATE = record(integers="changed opened refused distinct revisit")
+STATE = record(integers="changed opened refused distinct revisit tours")
 
 
 class Board(NamedTuple):
@@ -40,6 +41,7 @@ def board_of(sequences: Sequences, distances: Floats) -> Board:
     count, room = len(cells) - 1, int(np.diff(cells).max()) + 8
     able = np.logical_or.reduceat(sequences.allowed, cells[:-1])
     ends = {"first": machines[machine], "end": machines[machine + 1]}
+    arcs = sequences.kind == "arcs"
 
     def inputs(columns: Ints) -> Ints:
         return np.where(columns < 0, -1, np.searchsorted(sequences.columns, columns)).astype(np.int32)
@@ -64,7 +66,7 @@ def board_of(sequences: Sequences, distances: Floats) -> Board:
         np.concatenate([distances, np.zeros((1, *distances.shape[1:]))]).astype(np.float32),
         np.ascontiguousarray(inputs(sequences.states)),
         np.ascontiguousarray(inputs(sequences.changeovers)),
-        records(STATE, 1, distinct=sequences.kind == "arcs", revisit=sequences.kind == "arcs"),
+        records(STATE, 1, distinct=arcs, revisit=arcs and not sequences.tours, tours=sequences.tours),
     )
 
 

@@ -22,6 +22,8 @@ def open_cell(board: Board, c: int) -> int:
             if board.slots[s].item != last:
                 last = board.lots[c, cell.lots] = board.slots[s].item
                 cell.lots += 1
+        if state.tours and cell.lots and not cell.opens and last == board.slots[cell.begin - 1].item:
+            cell.lots -= 1
     return int(cell.lots)
 
 
@@ -77,7 +79,7 @@ def insert_cheaply(board: Board, c: int, item: int) -> None:
     before = carried_in(board, c)
     if (find(board, c, item) >= 0 or before == item) and np.random.random() < 0.9:
         return
-    following = -1
+    following = before if board.state[0].tours else -1
     if not cell.closes:
         for s in range(cell.end, board.cells[c + 1].end):
             if board.slots[s].item != board.slots[s - 1].item:
@@ -139,6 +141,9 @@ def write_cells(board: Board) -> None:
                 state.refused |= lots[k] == carried and not (state.revisit and k == count - 1)
                 for other in range(k):
                     state.refused |= lots[other] == lots[k]
+        if state.tours and count and not cell.opens:
+            last = lots[count] = carried
+            count += 1
         if count > cell.end - cell.begin or last < 0:
             state.refused = 1
             return

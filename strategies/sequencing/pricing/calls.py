@@ -27,7 +27,9 @@ def inlined(function: Function) -> Function:
     return _widening(kernels.inlined(function))
 
 
-def _widening(dispatcher: Any) -> Any:
+def _widening(kernel: Function) -> Function:
+    dispatcher: Any = kernel
+
     def template(arguments: Any, keywords: Any) -> Any:
         wide = [
             types.int64 if isinstance(kind, types.Integer) else types.unliteral(kind) for kind in arguments
@@ -35,7 +37,7 @@ def _widening(dispatcher: Any) -> Any:
         return type(dispatcher).get_call_template(dispatcher, wide, keywords)
 
     dispatcher.get_call_template = template
-    return dispatcher
+    return kernel
 
 
 class Reference(types.Type):  # type: ignore[misc]

@@ -54,7 +54,8 @@ class GraphBuilder:
 
     def build(self) -> Graph:
         forms = sp.vstack([widened(part[0], self.size) for part in self._forms], format="csr")
-        constants, owners = (np.concatenate([part[k] for part in self._forms]) for k in (1, 2))
+        constants = np.concatenate([part[1] for part in self._forms])
+        owners = np.concatenate([part[2] for part in self._forms])
         order = np.argsort(owners, kind="stable")
         floors, integer = np.concatenate(self._floors), np.concatenate(self._integer)
         return Graph(self.inputs, floors, integer, forms[order], constants[order], owners[order])

@@ -60,7 +60,7 @@ def elastic_program(program: Program, free: Ints, rows: Ints, used: Floats, fami
     row_scales, units = row_scales / typical, units * typical
     matrix.data = matrix.data * row_scales[owners(matrix)] * units[matrix.indices]
     side, row = np.nonzero(np.isfinite(ends))
-    violations = entries(1.0 - 2 * side, row, np.arange(len(row)), (count, len(row)))
+    violations = entries(np.where(side, -1.0, 1.0), row, np.arange(len(row)), (count, len(row)))
     box, none = BOX * units[merged], np.zeros(len(row))
     lower = np.bincount(merged, np.maximum(program.lower[free], -box), len(units)) / units
     upper = np.bincount(merged, np.minimum(program.upper[free], box), len(units)) / units

@@ -31,7 +31,8 @@ def find_arcs(problem: Problem, block: Block, states: Bools | None = None) -> Se
     shape = (len(examples), count)
     opens, closes = (_partners(problem, block, ends, shape[0] * count).reshape(shape) for ends in (into, out))
     links = _carry_overs(program, opens, closes)
-    if (opens < 0).all() and (closes < 0).all() and not _are_tours(program, into, out):
+    tours = bool((opens < 0).all() and (closes < 0).all())
+    if tours and not _are_tours(program, into, out):
         return None
     if len(links) and (links[:, 0] > links[:, 1]).mean() > 0.5:  # The variable is indexed [to, from].
         arcs, opens, closes = arcs.transpose(0, 2, 1), closes, opens
@@ -46,6 +47,9 @@ def find_arcs(problem: Problem, block: Block, states: Bools | None = None) -> Se
     held[cells[1:][~leading] - 1, :, 1] = closes[source[~leading]]
     held[:, :, 1][held[:, :, 0] == held[:, :, 1]] = NONE
     able = np.isin(np.arange(shape[0] * count), present).reshape(shape) | (opens >= 0)
+    allowed = np.repeat(able[source], np.diff(cells), axis=0)
+    if tours:
+        allowed[cells[:-1][leading]] &= _depots(program, arcs)[source[leading]]
     steady = steady_axes(codes, [examples[chain] for chain in chains], others)
     horizon = horizon_axis(problem, block, others)
     position = np.concatenate([[0, *range(len(chain))] for chain in chains])
@@ -56,7 +60,7 @@ def find_arcs(problem: Problem, block: Block, states: Bools | None = None) -> Se
         items=pairs.items,
         idle=False,
         states=held,
-        allowed=np.repeat(able[source], np.diff(cells), axis=0),
+        allowed=allowed,
         tables=np.repeat(np.where(leading, NONE, source), np.diff(cells)),
         changeovers=np.ascontiguousarray(arcs),
         machines=np.append(cells[:-1][leading], cells[-1]),
@@ -64,6 +68,7 @@ def find_arcs(problem: Problem, block: Block, states: Bools | None = None) -> Se
         periods=position if horizon is None else codes[horizon, examples[source]],
         lanes=[label(block, examples[chain[0]], steady) for chain in chains],
         captions=[label(block, examples[each], moving) for each in source],
+        tours=tours,
     )
 
 
@@ -100,6 +105,16 @@ def _are_tours(program: Program, into: Ends, out: Ends) -> bool:
     rows, nodes = np.concatenate([into.rows, out.rows]), np.concatenate([into.nodes, out.nodes])
     met = np.bincount(np.unique([rows, nodes], axis=1)[0], minlength=program.rows)
     return bool((equation & (met == 1)).sum() > (met > 1).sum())
+
+
+def _depots(program: Program, arcs: Ints) -> Bools:
+    """[cell, item]: where a tour may begin. That is anywhere, unless one item's arcs are in fewer rows."""
+    rows = np.append(np.bincount(program.matrix.indices, minlength=program.columns), 0)[arcs]
+    depots = np.ones(arcs.shape[:2], dtype=bool)
+    for most in (rows.max(axis=1), rows.max(axis=2)):
+        fewer = (most > 0) & (most < most.max(axis=1, keepdims=True))
+        depots = np.where((fewer.sum(axis=1) == 1)[:, None], fewer, depots)
+    return depots
 
 
 def _carry_overs(program: Program, opens: Ints, closes: Ints) -> Ints:

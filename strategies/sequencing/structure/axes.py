@@ -30,7 +30,7 @@ def grouped(codes: Ints, axes: Sequence[int]) -> tuple[Ints, Ints]:
     return examples, numbers
 
 
-def label(block: Block, position: int, axes: Sequence[int]) -> str:
+def label(block: Block, position: int | Ints, axes: Sequence[int]) -> str:
     labels = block.index.labels(int(position))
     return ", ".join(str(labels[axis]) for axis in axes)
 

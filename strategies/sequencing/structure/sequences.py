@@ -39,6 +39,7 @@ class Sequences:
     captions: list[str]  # Each cell's.
     once: Ints | None = None  # [slot, item]: the row that allows this item in only one position.
     exclusive: bool = False  # Whether the rows are known to allow no slot two items.
+    tours: bool = False  # Whether each path returns to its first item, and carries nothing over.
 
     @property
     def slots(self) -> int:

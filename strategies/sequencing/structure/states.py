@@ -131,6 +131,7 @@ def _sequences(
     steady = steady_axes(codes, [family.examples[chain] for chain in chains], family.other_axes)
     moving = [axis for axis in family.other_axes if axis not in steady]
     horizon = horizon_axis(problem, block, moving)
+    period: Ints
     if once is not None:
         period = np.arange(shape[0])
     elif horizon is not None and len(moving) > 1:
