@@ -11,6 +11,7 @@ from ...dsl.compiled.arrays import Floats
 from ...dsl.compiled.index import Axis, Label
 from ...dsl.compiled.problem import Problem
 from ...dsl.data import labels
+from ...dsl.data.dates import readings
 from ...dsl.errors import UsageError
 from ...dsl.io.display import counted, figure
 from .begun import held_tasks, postponed
@@ -59,7 +60,8 @@ def frozen(problem: Problem, start: Floats, at: object) -> Freeze:
     period = int(labels.find(time, [at])[0])
     if period < 0:
         unfit = labels.not_in(time, at)
-        raise UsageError(unfit.message, _PLACE, unfit.help)
+        listed = f"name the last period to keep, from {labels.preview(time.labels)}"
+        raise UsageError(unfit.message, _PLACE, listed if readings(str(at)) else unfit.help)
     return _through(problem, start, time, period)
 
 

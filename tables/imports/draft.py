@@ -22,7 +22,7 @@ from ..folder import read_grids
 from ..names import Names, unit_of
 from .buckets import is_serial
 from .matching import Matcher
-from .profile import Profile, has_repeats, profiles
+from .profile import Profile, has_repeats, is_renaming, profiles
 
 
 def draft(files: Sequence[Path], folder: Path, inputs: Sequence[Input], encoding: str | None) -> str:
@@ -106,8 +106,9 @@ def _rules(matcher: Matcher, grid: Grid, given: list[str]) -> Iterator[str]:
     names, found = matcher.names, matcher.found
     values = {column: wanted for column, (target, _) in found.items() if (wanted := names.parameter(target))}
     keys = [column for column in found if column not in values]
-    for column in [each for each in matcher.free() if not each.numeric and 1 < len(each.texts) <= 5][:3]:
-        if len(column.codes) > len(column.texts):
+    kinds = [each for each in matcher.free() if not each.numeric or each.is_code]
+    for column in [each for each in kinds if 1 < len(each.texts) <= 5 and each.periods < Likeness.WEEKS][:3]:
+        if len(column.codes) > len(column.texts) and not any(is_renaming(column, key) for key in keys):
             yield printable(
                 f"# where: {{{_scalar(column.heading)}: {_scalar(column.texts[0])}}}  # would keep "
                 "only those rows"

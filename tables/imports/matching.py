@@ -17,15 +17,15 @@ _ALIKE = {
     "machine": "resource line workcenter center centre station maschine máquina arbeitsplatz",
     "job": "order auftrag ordem",
     "step": "operation op seq sequence vorgang",
-    "demand": ("qty quantity ordered forecast requirement menge bedarf quantidade cantidad demanda quantité"),
+    "demand": "qty quantity ordered forecast requirement menge bedarf quantidade cantidad demanda quantité",
     "quantity": "qty per usage menge quantidade cantidad",
-    "time": "min minute h hour duration",
-    "duration": "time min minute hour",
-    "cost": "€ $ eur usd price",
-    "setup": "changeover",
-    "opening": "hand initial",
+    "time": "min minute h hour duration zeit tempo tiempo temp",
+    "duration": "time min minute hour dauer duração duración durée",
+    "cost": "€ $ eur usd price kosten custo coût",
+    "setup": "changeover rüst preparação preparación réglage",
+    "opening": "hand initial anfang inicial",
     "stock": "hand inventory bestand estoque",
-    "holding": "storage carrying",
+    "holding": "storage carrying lager armazenagem almacenaje stockage",
 }
 _BY_LOOKS = "it looks like a column of labels"
 _PARENTS = frozenset({"parent", "assembly", "header", "pai", "padre", "baugruppe"})
@@ -46,6 +46,7 @@ class Matcher:
         self.by_name()
         self.periods()
         self.sets()
+        self.member_values()
         self.by_words()
         self.last_resort()
         if [reason for _, reason in self.found.values()] == [_BY_LOOKS]:  # Any sheet of notes has as much.
@@ -134,6 +135,14 @@ class Matcher:
             self.found[column] = (f"{tuples.name if tuples else axis} {place + 1}", reason)
         return True
 
+    def member_values(self) -> None:
+        """A set that indexes no parameter holds the values of one, as each operation's `machine` does."""
+        for column, (target, reason) in list(self.found.items()):
+            holders = [each.name for each in self.fitting() if each.member_of == target]
+            is_key = any(target in each.axes for each in self.parameters)
+            if len(holders) == 1 and not is_key and len(self.axes()) > 1:
+                self.found[column] = (holders[0], reason or "by its heading")
+
     def fitting(self, exactly: bool = False) -> list[Input]:
         """The parameters that are still free, and whose sets have columns."""
         held = sorted(self.axes())
@@ -174,10 +183,10 @@ class Matcher:
             and not has_values
             and (named or len(exact) == 1 or self.horizon in wanted.axes)
         ):
-            self.found[max(amounts, key=lambda each: len(each.texts) > 1)] = (
-                wanted.name,
-                "it holds amounts over these sets",
-            )
+            # Amounts follow their labels; a number before them is more likely the document's.
+            keys = max(map(self.columns.index, self.found), default=0)
+            best = max(amounts, key=lambda each: (len(each.texts) > 1, self.columns.index(each) > keys))
+            self.found[best] = (wanted.name, "it holds amounts over these sets")
 
 
 def _is_serial(column: Profile, matcher: Matcher) -> bool:
@@ -191,6 +200,11 @@ def _unit_words(column: Profile) -> list[str]:
     return [sign for sign in "€$" if sign in inside] + words_of(inside)[:1]
 
 
+def _is_in(like: str, word: str) -> bool:
+    """Also at either end of a compound, such as `Materialnr` or `Rüstzeit`."""
+    return like == word or (len(like) > 3 and (word.startswith(like) or word.endswith(like)))
+
+
 def _likeness(words: list[str], names: Iterable[str]) -> float:
     """The share of a name's words that are among these, or have their like or a near spelling there."""
     wanted = [word for name in names for word in words_of(name)]
@@ -198,6 +212,6 @@ def _likeness(words: list[str], names: Iterable[str]) -> float:
     def weight(word: str) -> float:
         if any(SequenceMatcher(None, word, each).ratio() > 0.8 for each in words):
             return 1.0
-        return 0.9 * bool(set(_ALIKE.get(word, "").split()) & set(words))
+        return 0.9 * any(_is_in(like, each) for like in _ALIKE.get(word, "").split() for each in words)
 
     return sum(map(weight, wanted)) / max(len(wanted), 1)

@@ -36,7 +36,7 @@ class Profile:
     def is_code(self) -> bool:
         """Whether it is more like identifiers, such as `A100` or `004711`, than like names or amounts."""
         if self.numeric:
-            return (
+            return any(re.fullmatch(r"0\d+", text) for text in self.texts[:200]) or (
                 all(map(str.isdigit, self.texts))
                 and len({len(text) for text in self.texts}) == 1 < len(self.texts[0]) - 2
             )
@@ -88,6 +88,12 @@ def profiles(grid: Grid) -> list[Profile]:
                 )
             )
     return found
+
+
+def is_renaming(one: Profile, other: Profile) -> bool:
+    """Whether the two columns go together one to one, as a code and its description do."""
+    pairs = np.unique(np.stack([one.codes, other.codes]), axis=1)
+    return all(len(np.unique(side)) == len(side) for side in pairs)
 
 
 def has_repeats(keys: list[Profile]) -> bool:

@@ -39,7 +39,9 @@ class Selection:
             fits = np.array([text in choices for text in texts], dtype=bool)
             if self.count and not fits.any() and len(self.entry.files) == 1:
                 message = f"no row of {self.origin} has {listing(choices)} under {describe(heading)}"
-                raise self.entry.error(message, f"that column has {listing(texts, 10)}", "where", heading)
+                filled = [text for text in texts if text]
+                has = f"that column has {listing(filled, 10)}" if filled else "that column is empty"
+                raise self.entry.error(message, has, "where", heading)
             loose = set(loosely(choices))
             if near := [
                 t

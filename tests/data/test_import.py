@@ -321,3 +321,19 @@ def test_a_draft_puts_the_part_first_and_converts_nothing():
     assert "    # divide: {holding_cost" in draft
     with pytest.raises(UsageError, match="no such file"):
         lotsmith.load("clsp").draft_import("none.csv")
+
+
+def test_a_draft_knows_codes_from_names_and_joins_two_files_by_them():
+    save("a.csv", "Materialnr.,Text,Termin,Menge / 0123,Roggen,2026-03-03,5 / 04567,Hafer,2026-03-17,8")
+    save("b.csv", "Nr,Rüstzeit,Rüstkosten,Lagerkosten / 0123,30,150,1 / 04567,45,200,2")
+    draft = lotsmith.load("clsp").draft_import("a.csv", "b.csv")
+    pairs = "Materialnr.: Items,Nr: Items,Rüstzeit: setup_time,Rüstkosten: setup_cost,Lagerkosten: holding"
+    assert [pair for pair in pairs.split(",") if f"      {pair}" not in draft] == []
+
+
+def test_a_draft_of_routings_and_of_numbered_orders():
+    save("steps.csv", "Order,Op,Work centre,Run time / A1,10,SAW,5 / A1,20,DRILL,15 / A2,10,DRILL,7")
+    Path("steps.yaml").write_text(lotsmith.load("jobshop").draft_import("steps.csv"), encoding="utf-8")
+    assert lotsmith.load("jobshop").build("steps.yaml").solve(strategy="direct", workers=1).objective == 22
+    save("fi.csv", "Tilaus,Nimike,Päivä,Määrä / 1,A100,2026-03-02,5 / 2,B200,2026-03-16,15")
+    assert "Määrä: demand" in lotsmith.load("clsp").draft_import("fi.csv")
