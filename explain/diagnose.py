@@ -27,7 +27,7 @@ from .workload import overload
 
 __all__ = ["Explanation", "explain", "stages"]
 
-# Without `details`, a large model gets only so many seconds to narrow its conflict, or to better a remedy.
+# Without `details`: the seconds for narrowing a large model's conflict, and for bettering any remedy.
 _NARROWING = 1.5
 _POLISH = 2.5
 
@@ -84,6 +84,7 @@ class _Diagnosis:
         deadline: float,
     ) -> None:
         self.system, self.every, self.solvers, self.shortage = system, every, solvers, shortage
+        self.polish = np.inf if details else _POLISH
         self.deadline, self.hurried = deadline, not details and system.problem.program.rows > LARGE
 
     def stages(self, found: Explanation, core: Bools, frozen: Bools) -> Iterator[Explanation]:
@@ -153,9 +154,7 @@ class _Diagnosis:
         periods, shortage = self.system.periods, self.shortage
         near = np.arange(periods[family.rules[conflict[family.rules]]].max(), periods.max() + 1)
         bound = shortage.amount if shortage and shortage.family is family else None
-        return Request(
-            core, shortage.periods if shortage else near, bound, _POLISH if self.hurried else np.inf
-        )
+        return Request(core, shortage.periods if shortage else near, bound, self.polish)
 
 
 def _outline(system: ConstraintSet, involved: list[Family], rules: Bools) -> str:

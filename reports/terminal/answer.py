@@ -92,7 +92,7 @@ def _summary(answer: Answer, views: Sequence[View], room: int, rows: int) -> lis
                 section = table(room, left - 3)
             if len(section) <= left:
                 lines += [[], *section]
-    return [clipped(line, room) for line in [*lines, MORE]]
+    return [clipped(line, room) for line in lines + [MORE] * (x is not None)]
 
 
 def _views(answer: Answer, x: Floats, views: Sequence[View]) -> tuple[list[Table], list[Table]]:
