@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import argparse
-import sys
 from collections import Counter
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -17,7 +17,6 @@ from ..dsl.errors import printable
 from ..dsl.io.display import counted
 from ..models import catalog
 from ..reports.terminal import facts
-from ..reports.terminal.console import write
 from ..strategies import annealers
 from ..strategies.engine.arguments import spell
 from ..strategies.engine.registry import Registry
@@ -25,7 +24,7 @@ from ..strategies.mip import tighten
 from ..strategies.sequencing.structure import recognise as sequences
 from ..strategies.shop.structure import recognise
 from .common import add_model_arguments, build_problem
-from .listing import print_table
+from .listing import print_lines, print_table
 
 _SHOWN = 20
 
@@ -102,17 +101,20 @@ def _describe(problem: Problem) -> None:
         lines = [special.describe()]
     lines = [*tighten.describe(problem), *lines, *recognise.describe(problem)]
     for line in lines or ["none that a strategy exploits"]:
-        print(f"  {printable(line)}")
-    for assumption in problem.assumptions:
-        print(f"\nnote: {printable(assumption)}")
+        print_table([[line]])
+    _show_notes(problem.assumptions)
 
 
 def _show_account(account: Account) -> None:
     for lines in facts.read(account):
         print()
-        write(lines, sys.stdout)
-    for note in account.notes:
-        print(f"\nnote: {printable(note)}")
+        print_lines(lines)
+    _show_notes(account.notes)
+
+
+def _show_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        print_lines([[], [(f"note: {printable(note)}", "")]])
 
 
 def _kind(problem: Problem, block: Block) -> str:

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import argparse
-import shutil
 import sys
-import textwrap
 
+from ..dsl.io.display import fitted
 from .common import add_model_arguments, add_solver_arguments, build_problem, seconds_left
 from .replan import add_freeze_arguments
 
@@ -30,17 +29,8 @@ def run(arguments: argparse.Namespace) -> int:
     for explanation in stages(held, backend, seconds_left(arguments), arguments.details):
         lines = str(explanation).split("\n")
         if lines[shown:]:
-            print("\n".join(map(_fitted, lines[shown:])), flush=True)
+            print(fitted("\n".join(lines[shown:]), sys.stdout), flush=True)
         status, shown = explanation.status, len(lines)
         if explanation.finished:
             break
     return 1 if status == "unknown" else 0
-
-
-def _fitted(line: str) -> str:
-    """Broken between words, where a terminal would break it within one."""
-    if not sys.stdout.isatty():
-        return line
-    indent = " " * (len(line) - len(line.lstrip()) + 2)
-    room = shutil.get_terminal_size().columns
-    return textwrap.fill(line, room, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False)

@@ -48,7 +48,9 @@ def main(argv: Sequence[str] | None = None) -> int:
             sys.stdout.flush()
             return status
     except Error as error:
-        return _fail(str(error), BAD_INPUT)
+        from ..dsl.io.display import fitted
+
+        return _fail(fitted(str(error), sys.stderr), BAD_INPUT)
     except KeyboardInterrupt:
         return _fail("interrupted", INTERRUPTED)
     except MemoryError:

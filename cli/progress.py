@@ -12,7 +12,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, TextIO
 
 from ..dsl.errors import printable
-from ..dsl.io.display import figure
+from ..dsl.io.display import figure, fitted
 
 if TYPE_CHECKING:
     from ..strategies.runtime.run import Progress
@@ -60,7 +60,9 @@ class _Display:
         with self.lock:
             if progress.note:
                 self._draw("")
-                self._write(f"{progress.seconds:6.1f} s  {printable(progress.note)}\n")
+                self._write(
+                    fitted(f"{progress.seconds:6.1f} s  {printable(progress.note)}", self.stream) + "\n"
+                )
                 return
             is_first_plan = progress.objective is not None and (
                 not self.latest or self.latest.objective is None

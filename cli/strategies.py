@@ -43,7 +43,7 @@ def run(arguments: argparse.Namespace) -> int:
             print(f"In the model {printable(model.name)}")
             print_table((name, spell(recipe)) for name, recipe in model.strategies.items())
             print()
-    print("Each also takes seconds= and iterations=. `a then b` hands the best plan of a to b.")
+    print("Each also takes seconds= and iterations=.\n`a then b` hands the best plan of a to b.")
     return 0
 
 

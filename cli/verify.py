@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import argparse
+import sys
 
 from ..dsl.errors import printable
-from ..dsl.io.display import counted
+from ..dsl.io.display import counted, fitted
 from .common import add_model_arguments, build_problem
 
 _SHOWN = 50
@@ -28,7 +29,7 @@ def run(arguments: argparse.Namespace) -> int:
         print(f"the plan is feasible{value}")
         return 0
     for fault in faults[:_SHOWN]:
-        print(printable(str(fault)))
+        print(fitted(printable(str(fault)), sys.stdout))
     if len(faults) > _SHOWN:
         print(f"and {len(faults) - _SHOWN:,} more")
     print(f"the plan fails: {counted(len(faults), 'violation')}{value}")

@@ -1,9 +1,14 @@
+import signal
+
 import pytest
 from hypothesis import settings
 
 # Property tests are the same on every run, and a busy machine does not fail them.
 settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
 settings.load_profile("repeatable")
+
+# A background job ignores Ctrl-C, and the processes that the tests interrupt would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture

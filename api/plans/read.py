@@ -43,13 +43,11 @@ def read_start(problem: Problem, plan: Stored, options: TableOptions) -> tuple[F
         x = settled(problem, without_helpers(problem, x))
     if not reading.strangers:
         return x, []
-    left_out = counted(len(reading.strangers), "part")
-    cause = reading.strangers[0].message
     if len(reading.past) == len(reading.strangers):
         first, *more = dict.fromkeys(reading.past)
-        cause = f"the horizon does not have {first}" + f" and {counted(len(more), 'other period')}" * bool(
-            more
-        )
+        gone = first + f" and {counted(len(more), 'other period')}" * bool(more)
+        return x, [f"the horizon does not have {gone}, so the start's values there had no effect"]
+    left_out, cause = counted(len(reading.strangers), "part"), reading.strangers[0].message
     return x, [f"{left_out} of the start did not fit and had no effect: {cause}"]
 
 

@@ -32,6 +32,10 @@ def _is_implied(value: object) -> bool:
     return isinstance(value, Records) and value.implied
 
 
+def _sums_to_zero(entry: Entry) -> bool:
+    return isinstance(entry.value, Records) and entry.value.summed and entry.input.default is None
+
+
 class Given:
     """Sources merged by name, later ones overriding. `ordered` is what `ordered_sets` says of the model."""
 
@@ -108,6 +112,9 @@ class Given:
             with self._placing(name):
                 values, present = align(self._entries[name], factors, index, member_of)
             self._log.compare(self._entries[name], factors, index, member_of, present)
+            if _sums_to_zero(self._entries[name]) and not present.all():
+                self._log.zeros[name] = int(np.count_nonzero(~present))
+                present = np.broadcast_to(True, len(index))
         else:
             nothing = np.zeros(1, dtype=np.float64 if member_of is None else np.int64)
             values, present = np.broadcast_to(nothing, len(index)), np.broadcast_to(False, len(index))

@@ -28,6 +28,7 @@ class Log:
         self.notes = [note for source in sources for note in source.notes if not note.startswith(named)]
         self.sets: dict[str, SetRead] = {}
         self.counts: dict[str, tuple[str, int]] = {}
+        self.zeros: dict[str, int] = {}  # How many of a parameter's sums had no row.
         self.changes: list[Change] = []
         self.earlier: dict[str, list[Entry]] = {}
 
@@ -59,6 +60,7 @@ class Log:
             lacking = [axis for axis, key in zip(entry.input.axes, records.keys, strict=True) if key is None]
             origins[0] += f" (the same for all {' and '.join(lacking)})" * bool(lacking)
             origins[0] += f" (in {records.unit}, not converted)" * bool(records.unit)
+            origins[0] += f" ({self.zeros[name]:,} with no row, so 0)" if name in self.zeros else ""
         given = (
             int(np.count_nonzero(present)) if present.strides[0] else len(present) * bool(present[:1].any())
         )

@@ -109,6 +109,7 @@ class Records:
     unit: str | None = None  # As its heading states it.
     guess: Guess | None = None
     periods: Sequence[str] = ()  # Every bucket of time that it was summed into, with or without a value.
+    summed: bool = False  # Rows were added up by period, so a key that has none sums to 0.
 
     def take(self, rows: Ints) -> Records:
         return replace(

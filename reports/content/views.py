@@ -29,6 +29,10 @@ class Timeline:
     bars: Sequence[Bar]
     marks: Sequence[tuple[float, str]] = ()  # Where each period begins.
     unit: str = "time"
+    ordinal: bool = False  # The bars show an order within each period, and no lengths of time.
+
+    def period_at(self, time: float) -> str:
+        return max(mark for mark in self.marks if mark[0] <= time + 1e-9)[1]
 
 
 @dataclass(frozen=True)

@@ -24,31 +24,42 @@ def gantt(timeline: Timeline, most_lanes: int) -> str:
     x = Scale(min([*times, *(bar.start for bar in timeline.bars)]), max(times), left, WIDTH - 48)
     tops = {lane: top + pitch * k for k, lane in enumerate(lanes)}
     fills = colours(bar.group for bar in sorted(timeline.bars, key=_natural) if not bar.setup)
-    busy: dict[str, float] = defaultdict(float)
-    for bar in timeline.bars:
-        busy[bar.lane] += bar.end - bar.start
-    parts = [caption(WIDTH - 2, top - 8, "busy", "end")]
+    parts = []
     for lane, y in tops.items():
         parts.append(rect(left, y + 2, x.last - left, pitch - 4, "#f3f5f9", lane))
         parts.append(caption(left - 10, y + pitch / 2, clipped(lane, left - 10), "end ink"))
-        parts.append(
-            caption(WIDTH - 2, y + pitch / 2, text(percent(busy[lane] / (x.high - x.low or 1), 0)), "end")
-        )
-    for tick in x.ticks(12):
-        parts.append(line(x(tick), top, x(tick), bottom + 4, "rule"))
-        parts.append(caption(x(tick), bottom + 14, number(tick), "middle"))
+    if not timeline.ordinal:
+        parts += _scale(timeline, x, {lane: y + pitch / 2 for lane, y in tops.items()}, top, bottom)
     for bar in timeline.bars:
         if bar.lane in tops:
-            parts += _bar(bar, x, tops[bar.lane], pitch, _CHANGEOVER if bar.setup else fills[bar.group])
+            fill = _CHANGEOVER if bar.setup else fills[bar.group]
+            parts += _bar(bar, x, tops[bar.lane], pitch, fill, not timeline.ordinal)
     parts += _marks(timeline, x, bottom)
-    parts.append(caption(left - 14, bottom + 14, text(timeline.unit), "end"))
     keys = dict(fills) if len(fills) <= _LEGEND else {}
     if any(bar.setup for bar in timeline.bars):
         keys["changeover"] = _CHANGEOVER
     chart = f'{legend(keys)}<div class="scroll">{svg(WIDTH, bottom + 24, timeline.title, parts)}</div>'
     if len(lanes) < len(timeline.lanes):
         chart += f'<p class="aside">The first {len(lanes)} of {len(timeline.lanes):,} lanes.</p>'
+    if timeline.ordinal:
+        chart += '<p class="aside">The bars show the order of the lots, and not how long they take.</p>'
     return chart
+
+
+def _scale(
+    timeline: Timeline, x: Scale, middles: dict[str, float], top: float, bottom: float
+) -> Iterator[str]:
+    """The time axis, and each lane's busy share."""
+    busy: dict[str, float] = defaultdict(float)
+    for bar in timeline.bars:
+        busy[bar.lane] += bar.end - bar.start
+    yield caption(WIDTH - 2, top - 8, "busy", "end")
+    for lane, y in middles.items():
+        yield caption(WIDTH - 2, y, text(percent(busy[lane] / (x.high - x.low or 1), 0)), "end")
+    for tick in x.ticks(12):
+        yield line(x(tick), top, x(tick), bottom + 4, "rule")
+        yield caption(x(tick), bottom + 14, number(tick), "middle")
+    yield caption(x(x.low) - 14, bottom + 14, text(timeline.unit), "end")
 
 
 def _natural(bar: Bar) -> tuple[int, str]:
@@ -56,10 +67,10 @@ def _natural(bar: Bar) -> tuple[int, str]:
     return (len(bar.group), bar.group) if bar.group.isdecimal() else (0, "")
 
 
-def _bar(bar: Bar, x: Scale, y: float, pitch: float, fill: str) -> Iterator[str]:
+def _bar(bar: Bar, x: Scale, y: float, pitch: float, fill: str, timed: bool) -> Iterator[str]:
     start, width = x(bar.start), x(bar.end) - x(bar.start)
     inset = pitch * 0.3 if bar.setup else 2
-    tip = f"{bar.text or bar.group}: {number(bar.start)} to {number(bar.end)}"
+    tip = (bar.text or bar.group) + f": {number(bar.start)} to {number(bar.end)}" * timed
     yield rect(start, y + inset, max(width, 0.8), pitch - 2 * inset, fill, tip, "bar" if width > 3 else "")
     if not bar.setup and LETTER * len(bar.group) + 3 <= width:
         yield caption(start + width / 2, y + pitch / 2, text(bar.group), "middle ink")

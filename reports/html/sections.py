@@ -112,7 +112,8 @@ def _view(view: Timeline | Links | Listing, full: bool) -> str:
         return section(title(2, view.title), listing(view_sheet(view), full))
     most = _LANES if full else _BRIEF_LANES
     chart = gantt(view, most) if isinstance(view, Timeline) else link_chart(view, most)
-    table = folded("As a table", listing(view_sheet(view), full)) if full else ""
+    listed = full and not (isinstance(view, Timeline) and view.ordinal)
+    table = folded("As a table", listing(view_sheet(view), full)) if listed else ""
     return section(title(2, view.title), chart, table)
 
 

@@ -82,6 +82,8 @@ def sheets(answer: Answer, views: Sequence[View], widest: int = 0) -> Iterator[S
         if isinstance(chart, Timeline) and any(bar.lane != bar.text for bar in chart.bars):
             yield view_sheet(chart, lane="machine")
     for view in [*views, *profiles(problem, x)]:
+        if isinstance(view, Timeline) and view.ordinal:  # It has no times, and a listing has its order.
+            continue
         yield _stocks(view, widest) if isinstance(view, Stocks) else view_sheet(view)
         if isinstance(view, Timeline) and is_calendar(view):
             yield Sheet(f"{_slug(view.title)}_by_day", ["period", "day", *view.lanes], days(view), 2)

@@ -19,13 +19,18 @@ def schedule(timeline: Timeline, room: int, most: int | None = None) -> list[Lin
     names = list(lanes)[: most or (ROWS if len(lanes) <= ROWS else FEW)]
     margin = max(width(short(name)) for name in names)
     depth = max(1, min(most or ROWS, ROWS) // len(names))
-    lines, printed = [heading(timeline.title, f"{timeline.unit} from 0" if timeline.marks else None)], 0
+    axis = f"each run, and its first {timeline.unit}" if timeline.ordinal else f"{timeline.unit} from 0"
+    lines, printed = [heading(timeline.title, axis if timeline.marks else None)], 0
     for name in names:
         title = short(name)
         wrapped: list[Line] = [[(f"  {title}{' ' * (margin - width(title))}", "bold")]]
         for bar in lanes[name]:
             task = "" if bar.text == name else f"  {printable(bar.text)}"
-            entry = [(task, ""), (f" ({figure(bar.start)}-{figure(bar.end)})", "dim")]
+            span = f"{figure(bar.start)}-{figure(bar.end)}"
+            entry = [
+                (task, ""),
+                (f" ({short(timeline.period_at(bar.start)) if timeline.ordinal else span})", "dim"),
+            ]
             if len(wrapped[-1]) > 1 and sum(width(text) for text, _ in wrapped[-1] + entry) > room:
                 if len(wrapped) == depth:
                     break

@@ -62,7 +62,7 @@ def imported(source: Source, folder: Path, inputs: Sequence[Input], options: Tab
         notes += [note for export in exports for note in export.notes]
     periods = _periods(parts, names, notes)
     for name, found in parts.items():
-        records = _merged(names.inputs[name], found, periods)
+        records = _merged(names.inputs[name], found, periods, _dated(names.inputs[name], names))
         if name in values and not records.implied:
             help = f"keep one of them; it is imported at {found[0].entry.place()}"
             raise DataError(f"`{name}` is given twice", source.place((name,)), help)
@@ -150,7 +150,7 @@ def _periods(parts: dict[str, list[_Part]], names: Names, notes: list[str]) -> l
     return periods
 
 
-def _merged(wanted: Input, parts: list[_Part], periods: list[str]) -> Records:
+def _merged(wanted: Input, parts: list[_Part], periods: list[str], dated: list[int]) -> Records:
     """Each entry's rule applies to its own rows, and to all of them if every entry has the same."""
     name, first = wanted.name, parts[0]
     for part in parts:
@@ -158,6 +158,7 @@ def _merged(wanted: Input, parts: list[_Part], periods: list[str]) -> Records:
             message = f"this import has columns for other sets of `{name}` than an earlier one"
             raise part.entry.error(message, "give both the same sets", "columns")
     rules, agree = {part.rule(name) for part in parts}, all(part.agrees for part in parts)
+    summed = rules == {"sum"} and any(first.records.keys[at] for at in dated)
     if len(rules) > 1:
         pieces = []
         for number in dict.fromkeys(part.entry.number for part in parts):
@@ -178,4 +179,5 @@ def _merged(wanted: Input, parts: list[_Part], periods: list[str]) -> Records:
             lambda *_: records.place,
             origin=records.origin,
         )
-    return replace(records, periods=periods if any(part.entry.bucket for part in parts) else ())
+    in_buckets = any(part.entry.bucket for part in parts)
+    return replace(records, periods=periods if in_buckets else (), summed=summed)

@@ -337,3 +337,19 @@ def test_a_draft_of_routings_and_of_numbered_orders():
     assert lotsmith.load("jobshop").build("steps.yaml").solve(strategy="direct", workers=1).objective == 22
     save("fi.csv", "Tilaus,Nimike,Päivä,Määrä / 1,A100,2026-03-02,5 / 2,B200,2026-03-16,15")
     assert "Määrä: demand" in lotsmith.load("clsp").draft_import("fi.csv")
+
+
+def test_a_sum_of_no_order_lines_is_zero_where_the_model_has_no_default():
+    model = lotsmith.parse("""
+        model m set Goods horizon Weeks param orders[Goods, Weeks] param price[Goods]
+        var x >= 0 minimize c: x + sum(price[g] * orders[g, w] for g in Goods, w in Weeks)
+    """)
+    save("lines.csv", "What,When,Many,Each / a,2026-03-02,5,2 / a,2026-03-03,1,2 / b,2026-03-17,8,")
+    columns = {"What": "Goods", "When": "Weeks", "Many": "orders"}
+    entry = {"file": "lines.csv", "columns": columns, "repeated": "sum", "bucket": "week"}
+    result = model.build({"import": [entry], "price": 1}).solve(strategy="direct", workers=1)
+    assert result.objective == 14 and "(4 with no row, so 0)" in str(result)
+    with pytest.raises(DataError, match=r"price\[b\]` is missing"):
+        model.build({"import": [entry | {"columns": columns | {"Each": "price"}}]})
+    with pytest.raises(DataError, match="is missing"):
+        model.build({"import": [entry | {"repeated": "max"}], "price": 1})

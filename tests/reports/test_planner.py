@@ -6,11 +6,13 @@ import io
 import json
 import re
 import subprocess
+import sys
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 
 import lotsmith
@@ -186,3 +188,24 @@ def test_a_printed_page_has_every_week_and_every_item(tmp_path):
     assert all(str(monday) in make for monday in MONDAYS)
     lots = [int(lot) for row in re.findall(r"Article 44 +([\d ]+)", make) for lot in row.split()]
     assert lots == list(range(45, 75))
+
+
+@pytest.mark.parametrize("model", ["glsp", "clsd", "dlsp"])
+def test_the_order_of_lots_has_what_each_one_makes(cli, model):
+    assert cli("solve", model, "--strategy", "direct", "--workers", 1, "--output", "plan/")[0] == 0
+    order, plan = pd.read_csv("plan/sequence.csv"), pd.read_csv("plan/make.csv")
+    shown = order[order["lot"] > 0].groupby(["item", "period"])["lot"].sum()
+    assert shown.to_dict() == pytest.approx(plan.groupby(["Items", "Periods"])["make"].sum().to_dict())
+
+
+@pytest.mark.parametrize(
+    "words", [["check", "clsp"], ["strategies"], ["check", "clsp", "--set", "capacty=1"]]
+)
+def test_a_narrow_terminal_breaks_no_word(cli, monkeypatch, words):
+    piped = "".join(cli(*words)[1:])
+    monkeypatch.setenv("COLUMNS", "50")
+    for stream in (sys.stdout, sys.stderr):
+        monkeypatch.setattr(stream, "isatty", lambda: True)
+    shown = re.sub(r"\x1b\[[\d;]*m", "", "".join(cli(*words)[1:]))
+    assert shown.split() == piped.split() and shown != piped
+    assert [line for line in shown.splitlines() if len(line) > 50 and " " in line.strip()] == []
