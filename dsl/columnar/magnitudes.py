@@ -5,8 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from .. import limits
+from ..compiled.arrays import Bools, Floats
 from ..compiled.bands import bands_of
 from ..compiled.problem import Problem, block_at
+from ..compiled.program import Program
 from ..errors import DataError, printable
 from ..ir.model import Model
 
@@ -28,7 +30,7 @@ def refuse_extremes(problem: Problem, model: Model) -> None:
     sizes = np.abs(matrix.data)
     reach = np.maximum(np.abs(program.lower), np.abs(program.upper))[matrix.indices]
     tiny = sizes <= limits.SMALLEST
-    wrong = (tiny & (sizes * reach > limits.SMALLEST)) | ~(sizes < limits.LARGEST)
+    wrong = (tiny & (sizes * reach > _negligible(program, sizes, tiny))) | ~(sizes < limits.LARGEST)
     if wrong.any():
         entry = int(np.argmax(wrong))
         row = int(np.searchsorted(matrix.indptr, entry, side="right")) - 1
@@ -43,3 +45,13 @@ def refuse_extremes(problem: Problem, model: Model) -> None:
         )
     matrix.data[tiny] = 0.0
     matrix.eliminate_zeros()
+
+
+def _negligible(program: Program, sizes: Floats, tiny: Bools) -> Floats:
+    """For each entry, the largest term that cannot matter: less in a row of small numbers."""
+    rows = np.repeat(np.arange(program.rows), np.diff(program.matrix.indptr))
+    limit = np.abs([program.row_lower, program.row_upper])
+    scale = limit.max(axis=0, initial=0.0, where=limit < np.inf)
+    np.maximum.at(scale, rows[~tiny], sizes[~tiny])
+    negligible: Floats = np.minimum(limits.SMALLEST, np.where(scale > 0, 1e-6 * scale, np.inf))[rows]
+    return negligible
