@@ -74,16 +74,18 @@ class Case:
         return (cost - self.data["fixed"]) / self.money - self.unavoidable
 
 
-def random_case(number):
+def random_units(rng):
     """Quantities, money and time are each multiplied by a power of ten from 1e-6 to 1e9, or left alone."""
-    rng = np.random.default_rng(number)
     while True:
         quantity, money, time = 10.0 ** (rng.integers(-6, 10, 3) * (rng.random(3) < 0.6))
-        if all(
-            1e-8 <= ratio <= 1e13 for ratio in (time / quantity, money / quantity)
-        ):  # The language's limits.
-            break
-    case = rng.choice([_plant, _plant, _late, _market, _line])(rng, quantity, money, time)
+        if all(1e-8 <= each / quantity <= 1e13 for each in (time, money)):  # The language's limits.
+            return quantity, money, time
+
+
+def random_case(number):
+    rng = np.random.default_rng(number)
+    units = random_units(rng)
+    case = rng.choice([_plant, _plant, _late, _market, _line])(rng, *units)
     case.data["fixed"] = case.money * rng.choice([0, 0, 1, -1]) * 10.0 ** rng.integers(2, 10)
     return case
 
