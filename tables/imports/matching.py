@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from difflib import SequenceMatcher
+from itertools import combinations
 
 from ...dsl.data.labels import from_text
 from ...dsl.data.periods import Likeness, likeness
 from ...dsl.ir.inputs import Input
 from ..names import Names
-from .profile import Profile, words_of
+from .profile import Profile, has_repeats, words_of
 
 # What exports often call a model's usual words. A heading that none of these fit is judged by its values.
 _ALIKE = {
@@ -27,6 +28,7 @@ _ALIKE = {
     "stock": "hand inventory bestand estoque",
     "holding": "storage carrying lager armazenagem almacenaje stockage",
 }
+_MOST_KEYS = 8  # Columns whose combinations are tried as keys.
 _BY_LOOKS = "it looks like a column of labels"
 _PARENTS = frozenset({"parent", "assembly", "header", "pai", "padre", "baugruppe"})
 _PARTS = frozenset({"child", "component", "part", "filho", "hijo", "komponente", "componente"})
@@ -46,6 +48,7 @@ class Matcher:
         self.by_name()
         self.periods()
         self.sets()
+        self.further_keys()
         self.member_values()
         self.by_words()
         self.last_resort()
@@ -119,6 +122,27 @@ class Matcher:
             ):
                 self.found[best] = (plain[0], _BY_LOOKS)
 
+    def further_keys(self) -> None:
+        """Where no parameter is over just the sets found, others may tell the rows apart, as steps do."""
+        held, keys = self.axes(), [c for c, (to, _) in self.found.items() if not self.names.parameter(to)]
+        if not has_repeats(keys) or any(sorted(each.axes) == sorted(held) for each in self.parameters):
+            return
+        amount = [each for each in self.free() if each.numeric][-1:] * (len(keys) == len(self.found))
+        labels = [
+            each
+            for each in self.free()
+            if each not in amount and (not each.numeric or all(map(str.isdigit, each.texts)))
+        ]
+        for wanted in self.parameters:
+            lacking = [axis for axis in wanted.axes if axis not in held]
+            if len(lacking) + len(held) != len(wanted.axes) or self.horizon in lacking:
+                continue
+            for columns in combinations(labels[:_MOST_KEYS], len(lacking)):
+                if not has_repeats([*keys, *columns]):
+                    reason = "it tells the rows apart"
+                    self.found |= {c: (axis, reason) for c, axis in zip(columns, lacking, strict=True)}
+                    return
+
     def pair(self, axis: str, columns: list[Profile]) -> bool:
         """Two columns over one set: the places of a set of tuples, or the two sides of a changeover."""
         tuples = next(
@@ -166,6 +190,10 @@ class Matcher:
 
     def last_resort(self) -> None:
         """The one parameter over just these sets takes the amounts, or the columns of a wide table."""
+        holders = [each for each in self.fitting(exactly=True) if each.member_of]
+        labels = [each for each in self.free() if not each.numeric]
+        if len(holders) == len(labels) == 1 < len(self.axes()):
+            self.found[labels[0]] = (holders[0].name, "it holds labels over these sets")
         exact = [each for each in self.fitting(exactly=True) if not each.member_of]
         named = [each for each in exact if _likeness(words_of(self.title), [each.name]) >= 0.5]
         wanted = next(iter(named or exact), None)
@@ -176,7 +204,7 @@ class Matcher:
         amounts = [
             each for each in self.free() if each.numeric and not each.is_code and not _is_serial(each, self)
         ]
-        has_values = any(map(self.names.parameter, self.targets()))
+        has_values = any(each.name in self.targets() and not each.member_of for each in self.parameters)
         if (
             wanted
             and amounts

@@ -353,3 +353,12 @@ def test_a_sum_of_no_order_lines_is_zero_where_the_model_has_no_default():
         model.build({"import": [entry | {"columns": columns | {"Each": "price"}}]})
     with pytest.raises(DataError, match="is missing"):
         model.build({"import": [entry | {"repeated": "max"}], "price": 1})
+
+
+@pytest.mark.parametrize(("model", "third"), [("jobshop", "machine"), ("flexible_jobshop", "Machines")])
+def test_a_draft_finds_the_keys_of_a_routing_in_any_language(model, third):
+    save("reitti.csv", "Työ,Vaihe,Kone,Kesto / A-1,10,saha,5 / A-1,20,pora,15 / A-2,10,pora,7")
+    draft = lotsmith.load(model).draft_import("reitti.csv")
+    assert f"Kone: {third}" in draft and "Vaihe: Steps" in draft
+    Path("reitti.yaml").write_text(draft, encoding="utf-8")
+    assert lotsmith.load(model).build("reitti.yaml").solve(strategy="direct", workers=1).objective == 22
