@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
+from numbers import Real
 
 import numpy as np
 
@@ -17,6 +20,7 @@ from ...dsl.io.display import counted, figure
 from .begun import held_tasks, postponed
 from .decisions import column_periods, decisions, integer_variables, lot_variables, time_axis
 from .held import Held, as_bounds, as_rows, as_written
+from .operations import held_operations, shop_modes
 
 _PLACE = "--freeze"
 _NOISE = 1e-9  # A stored plan has lost its last digits.
@@ -48,14 +52,16 @@ class Freeze:
 
 
 def frozen(problem: Problem, start: Floats, at: object) -> Freeze:
-    """`at` is a period; or, in a model with tasks, a time."""
+    """`at` is a period; or, in a shop, a time."""
     if isinstance(at, str):
         at = labels.from_text(at.strip())
     time = time_axis(problem)
     if time and not any(time.name in block.index.names for block in problem.variables.values()):
         time = None
     if problem.tasks and (time is None or _is_time(time, at)):
-        return _before(problem, start, at)
+        return _before(at, partial(held_tasks, problem, start), "task")
+    if time is None and isinstance(at, Real) and (modes := shop_modes(problem)):
+        return _before(at, partial(held_operations, problem, modes, start), "operation")
     time = time or _set_holding(problem, at)
     period = int(labels.find(time, [at])[0])
     if period < 0:
@@ -70,7 +76,9 @@ def _is_time(time: Axis, at: object) -> bool:
 
 
 def _set_holding(problem: Problem, at: object) -> Axis:
-    axes = {axis.name: axis for block in problem.variables.values() for axis in block.index.axes}
+    """The one set of the integer decisions that has this member."""
+    blocks = integer_variables(problem) or problem.variables.values()
+    axes = {axis.name: axis for block in blocks for axis in block.index.axes}
     holding = [axis for axis in axes.values() if labels.find(axis, [at])[0] >= 0]
     if len(holding) != 1:
         message = f"the model has no horizon and no tasks, so {labels.describe(at)} is no period or time"
@@ -97,7 +105,8 @@ def _through(problem: Problem, start: Floats, time: Axis, period: int) -> Freeze
     if not parts:
         raise UsageError(f"the plan has no lots or setups through {label} to freeze", _PLACE)
     names = ", ".join(part.name.removeprefix("frozen ") for part in parts)
-    summary = f"frozen through {label}: {names}; the status and bound are for the frozen problem"
+    within = f" of {time.name}" * (time.name != problem.horizon)
+    summary = f"frozen through {label}{within}: {names}; the status and bound are for the frozen problem"
     return Freeze(label, parts, [summary, *notes])
 
 
@@ -116,14 +125,14 @@ def _beyond_bounds(problem: Problem, part: Held) -> list[str]:
     return [f"{title} is {figure(part.lower[k])}, but this data bounds it at {figure(inside[k])}{more}"]
 
 
-def _before(problem: Problem, start: Floats, at: object) -> Freeze:
+def _before(at: object, held: Callable[[float], tuple[list[Held], int]], noun: str) -> Freeze:
     if isinstance(at, bool) or not isinstance(at, int | float | np.number) or not 0 <= float(at) < math.inf:
-        message = f"tasks are frozen at a time, and {labels.describe(at)} is none"
+        message = f"{noun}s are frozen at a time, and {labels.describe(at)} is none"
         raise UsageError(message, _PLACE, "give a number from 0 up, in the unit of the tasks' durations")
     time = float(at)
-    parts, count = held_tasks(problem, start, time)
+    parts, count = held(time)
     summary = (
-        f"frozen before {figure(time)}: {counted(count, 'task')}, and no other may start earlier; "
+        f"frozen before {figure(time)}: {counted(count, noun)}, and no other may start earlier; "
         "the status and bound are for the frozen problem"
     )
     return Freeze(labels.as_label(time), parts, [summary], time)

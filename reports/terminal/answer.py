@@ -154,7 +154,8 @@ def _dearest(answer: Answer) -> list[Fact]:
     if answer.duals is None:
         return []
     found: list[Fact] = [("duals", [(printable(meaning(answer)), "dim")])]
-    for prices in sorted(shadow_prices(answer), key=lambda prices: len(prices.values))[:2]:
+    families = sorted(shadow_prices(answer), key=lambda prices: len(prices.values))
+    for prices in [each for each in families if each.values.any()][:2] or families[:1]:
         order = np.argsort(-np.abs(prices.values), kind="stable")[: min(np.count_nonzero(prices.values), 2)]
         rows = [(figure(prices.values[k]), short(member_name(prices.index, k))) for k in order.tolist()]
         text = ", ".join(f"{price} ({where})" if where else price for price, where in rows)

@@ -234,3 +234,25 @@ def test_a_freeze_far_beyond_the_time_that_a_big_m_assumed():
     constraint machine: no_overlap(job[j] for j in Jobs)"""
     result = best(built(text, {"Jobs": 2}), start=best(built(text, {"Jobs": 1})), freeze=100)
     assert (result.status, result.objective) == ("optimal", 105)
+
+
+BIG_M_SHOP = """
+model cell set Jobs param takes[Jobs] param weight[Jobs]
+var at[Jobs] >= 0 <= 99
+var ahead[a in Jobs, b in Jobs where a < b] binary
+let begins[j in Jobs] = at[j] - {ends} * takes[j]
+minimize cost: sum(weight[j] * (begins[j] + takes[j]) for j in Jobs)
+constraint opens[j in Jobs]: begins[j] >= 0
+constraint one[a in Jobs, b in Jobs where a < b]: begins[a] + takes[a] <= begins[b] + 200 * (1 - ahead[a, b])
+constraint two[a in Jobs, b in Jobs where a < b]: begins[b] + takes[b] <= begins[a] + 200 * ahead[a, b]
+"""
+
+
+@pytest.mark.parametrize("ends", [0, 1])
+def test_a_shop_in_big_m_rows_is_frozen_at_a_time(ends):
+    model = lotsmith.parse(BIG_M_SHOP.format(ends=ends))
+    old = model.build({"Jobs": 3, "takes": [2, 3, 6], "weight": 1}).solve(strategy="direct", workers=1)
+    rush = model.build({"Jobs": 4, "takes": [2, 3, 6, 1], "weight": [1, 1, 1, 50]})
+    new = rush.solve(start=old, freeze=3, strategy="direct", workers=1)  # 3 is also a job's label.
+    assert [new["begins"][job] for job in (1, 2, 3, 4)] == pytest.approx([0, 2, 6, 5])
+    assert "frozen before 3: 2 operations" in new.notes[0]
