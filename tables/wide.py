@@ -57,7 +57,9 @@ class WideTable(Headings):
         for subscript, at in zip(down, others[:count], strict=False):
             self.take_subscript(at, subject, subscript)
         columns, self.others = self.others, []
-        if not columns or any(self.texts[at].casefold() in _NOT_LABELS for at in columns):
+        dated = sum(likeness([self.texts[at]]) >= Likeness.WEEKS for at in columns)
+        barred = _NOT_LABELS - TIME_WORDS if dated > 2 else _NOT_LABELS  # `Year` may head a total.
+        if not columns or any(self.texts[at].casefold() in barred for at in columns):
             unnamed = [at for at in columns if not self.texts[at]]
             raise self.unknown(
                 unnamed or [at for at in self.unknown_at_first if not likeness([self.texts[at]])] or columns

@@ -53,7 +53,7 @@ class PlanTables:
         if path.suffix.lower() == ".xlsx":
             self._tables = {grid.sheet: grid for grid in read_workbook(path)}
         elif path.exists():
-            files = sorted(path.glob("*.csv")) if path.is_dir() else [path]
+            files = sorted(path.glob("*.[cC][sS][vV]")) if path.is_dir() else [path]
             self._tables = {file.stem: file for file in files}
         else:
             raise UsageError("there is no such file", str(path))
@@ -87,7 +87,13 @@ class PlanTables:
         """Labels and then values. The labels need not be among the axes', since the data may have changed."""
         sets = tuple(axis.name for axis in axes)
         inputs = [Input(column, "param", sets, sets) for column in columns]
-        read = read_blocks(blocks_of(self.grid(name, inputs), Names(inputs)), inputs, self._options)
+        try:
+            read = read_blocks(blocks_of(self.grid(name, inputs), Names(inputs)), inputs, self._options)
+        except DataError as error:
+            if "`import`" not in (error.help or ""):
+                raise
+            help = f"it holds {', '.join([*sets, *columns])}; begin the heading of a column of notes with #"
+            raise DataError(error.message, error.place, help) from None  # No `import` reads a plan.
         found = [_cells(name, read.get(column), axes) for column in columns]
         if len(found) == 1:
             # A wide table has a cell for every tuple, and so zeros for those that a sparse variable lacks.

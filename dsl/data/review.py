@@ -10,13 +10,14 @@ from typing import Any
 import numpy as np
 
 from ..errors import DataError
+from ..io.display import counted
 from ..ir.inputs import Input
 from .entry import Entry
 from .labels import Unfit, describe, identity, listing
 from .mentions import mentions_in
 from .sets import listed_axis
 from .source import Records
-from .totals import Total, is_worded, totals_in, without
+from .totals import Total, is_worded, totals_in, unlabelled_totals, without
 
 
 def settle_guesses(entries: dict[str, Entry], inputs: Mapping[str, Input]) -> list[str]:
@@ -72,14 +73,22 @@ def _known(axis: str, entries: Mapping[str, Entry], inputs: Mapping[str, Input])
 def pass_over_totals(entries: dict[str, Entry], inputs: Mapping[str, Input]) -> list[str]:
     """Take totals out of the tables, and say so. A label that other data treat as a member is none."""
     found: dict[str, dict[Any, dict[str, Total]]] = defaultdict(lambda: defaultdict(dict))
+    notes = []
     for name, entry in entries.items():
         records, axes = entry.value, entry.input.axes
         if isinstance(records, Records) and isinstance(records.values, np.ndarray):
+            if len(rows := unlabelled_totals(records)):
+                place, more = records.cell(int(rows[0]), None), counted(len(rows) - 1, "more such row")
+                notes.append(
+                    f"{place}: passed over as a total, since it lacks a label and is the sum of other rows"
+                    + f" (and {more})" * (len(rows) > 1)
+                )
+                records = records.take(np.delete(np.arange(len(records.values)), rows))
+                entries[name] = replace(entry, value=records)
             for at, axis in enumerate(axes):
                 if records.keys[at] and axis in inputs and axes.count(axis) == 1:
                     for total in totals_in(records, at):
                         found[axis][total.label][name] = total
-    notes = []
     for axis, candidates in found.items():
         members = _members(axis, entries, inputs, candidates)
         dropped, doubted = [], []
@@ -93,7 +102,7 @@ def pass_over_totals(entries: dict[str, Entry], inputs: Mapping[str, Input]) -> 
                 matches -= 1  # A member that lies midway between others is no rarity.
             if is_worded(label) or (not total.alike and (both_ways or matches >= 2 - marked)):
                 dropped.append(label)
-            elif matches >= 1 + 2 * total.alike and not total.mean:
+            elif matches >= 1 + 2 * total.alike and not (total.mean and inputs[axis].kind == "horizon"):
                 doubted.append(label)
         for labels, verdict in ((dropped, _DROPPED), (doubted, _DOUBTED)):
             if labels:

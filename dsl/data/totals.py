@@ -43,6 +43,25 @@ def totals_in(records: Records, subscript: int) -> list[Total]:
     return list(_Table(records, subscript).totals())
 
 
+def unlabelled_totals(records: Records) -> Ints:
+    """The rows of a long table that lack a label, if each sums the rows next to it, or all rows."""
+    values = np.asarray(records.values)
+    blank = np.zeros(len(values), dtype=bool)
+    for column in filter(None, records.keys):
+        if not records.wide and None in column.labels:
+            blank |= column.codes == list(column.labels).index(None)
+    rows = np.flatnonzero(blank)
+    if not len(rows):
+        return rows
+    values, group = np.nan_to_num(values), np.cumsum(blank)[~blank]
+    sums, sizes = (np.bincount(group, each, len(rows) + 1) for each in (values[~blank], None))
+    grand = np.isclose(values[rows], sums.sum(), rtol=5e-4)
+    for side in (slice(-1), slice(1, None)):
+        if (grand | np.isclose(values[rows], sums[side], rtol=5e-4)).all() and sizes[side].max() > 1:
+            return rows
+    return rows[:0]
+
+
 class _Table:
     """The values as a matrix with a line for each label, in order of appearance.
 

@@ -123,3 +123,13 @@ def test_objectives_in_order_when_completing_pricing_and_exporting():
     highs = problem.to_highs()
     highs.run()
     assert highs.getObjectiveValue() == pytest.approx(17, abs=1e-4)
+
+
+def test_a_plan_with_a_column_of_remarks_is_told_how_to_keep_it(cli):
+    Path("plan").mkdir()
+    lots = "Items,Periods,make,{}\nrye,Jan,100,rush\n"
+    Path("plan/make.CSV").write_text(lots.format("Remarks"))
+    status, _, err = cli("verify", "clsp", "--plan", "plan", "--complete")
+    assert status == 2 and "with #" in err and "import" not in err
+    Path("plan/make.CSV").write_text(lots.format("#Remarks"))
+    assert "the plan fails" in cli("verify", "clsp", "--plan", "plan", "--complete")[1]

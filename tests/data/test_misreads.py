@@ -172,6 +172,25 @@ def test_totals_are_known_by_their_values(read, table):
 
 
 @pytest.mark.parametrize("top", [False, True])
+def test_subtotals_without_a_period_in_a_long_table(read, top):
+    groups = [(["a,S1,2", "a,S2,5"], "a yht.,,7"), (["b,S1,1"], "b yht.,,1")]
+    rows = [row for members, total in groups for row in ([total, *members] if top else [*members, total])]
+    found = read(demand=" / ".join(["Item,Period,Demand", *rows, ",,8"]))
+    assert found.values("demand") == [2, 5, 1, 0] and "2 more such rows" in found.notes
+    for wrong in ("a,S1,2 / a,S2,5 / b,,6", "a,S1,2 / b,,2"):
+        with pytest.raises(DataError, match="a label is blank"):
+            read(demand=f"Item,Period,Demand / {wrong}")
+
+
+def test_quarters_and_a_year_among_months_and_a_doubtful_mean(read):
+    found = read(
+        demand="Item,Jan,Feb,Mar,Q1,Apr,May,Jun,Q2,Year / a,1,2,3,6,4,5,6,15,21 / b,2,2,3,7,1,1,1,3,10"
+    )
+    assert labels(found) == "Jan,Feb,Mar,Apr,May,Jun"
+    assert "kept `Keski`" in read(demand="Item,W1,W2,W3 / a,2,4,6 / b,4,8,2 / Keski,3,6,4").notes
+
+
+@pytest.mark.parametrize("top", [False, True])
 def test_subtotals_of_groups(read, top):
     groups = [
         (["x,5,1"], "solo,5,1"),
