@@ -26,11 +26,19 @@ def wall_time(command: list[str]) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=9)
+    parser.add_argument(
+        "--beside", metavar="PROGRAM", help="another installation's `lotsmith`, to time as well"
+    )
+    arguments = parser.parse_args()
+    commands = dict(COMMANDS)
+    for name, (program, *words) in COMMANDS.items():
+        if arguments.beside and program == LOTSMITH:
+            commands[f"{name} (beside)"] = [arguments.beside, *words]
     # In turn, so that a change in the machine's load falls on all alike. The first round warms the caches.
-    rounds = [list(map(wall_time, COMMANDS.values())) for _ in range(parser.parse_args().rounds + 1)][1:]
+    rounds = [list(map(wall_time, commands.values())) for _ in range(arguments.rounds + 1)][1:]
     medians = [statistics.median(times) for times in zip(*rounds, strict=True)]
     print("| Command | Seconds | Times the imports |\n| --- | --- | --- |")
-    for name, seconds in zip(COMMANDS, medians, strict=True):
+    for name, seconds in zip(commands, medians, strict=True):
         print(f"| `{name}` | {seconds:.2f} | {seconds / medians[0]:.2f} |")
 
 

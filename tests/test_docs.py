@@ -47,8 +47,26 @@ def test_examples_run(page, cli):
                 assert status == int(marks.get("status", 0)), f"lotsmith{line}\n{out}{err}"
 
 
+def prose(page):
+    return FENCE.sub("", page.read_text(encoding="utf-8"))
+
+
+def links(page):
+    found = re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", re.sub(r"`[^`\n]*`", "", prose(page)))
+    return [((page.parent / path).resolve() if path else page, anchor) for path, anchor in found]
+
+
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", prose(page))
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_lead_somewhere(page):
-    prose = re.sub(r"`[^`\n]*`", "", FENCE.sub("", page.read_text(encoding="utf-8")))
-    targets = re.findall(r"\]\(([^)#:]+)[)#]", prose)
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    assert [to for to, _ in links(page) if not to.exists()] == []
+    assert [f"{to.name}#{at}" for to, at in links(page) if at and at not in anchors(to)] == []
+
+
+def test_every_page_is_listed():
+    listed = {to for index in ("README.md", "docs/benchmarks/README.md") for to, _ in links(ROOT / index)}
+    assert [name_of(page) for page in PAGES[1:] if page not in listed] == []
