@@ -4,7 +4,6 @@ import html
 import json
 import os
 import re
-import shutil
 import subprocess
 from html.parser import HTMLParser
 
@@ -13,9 +12,8 @@ import pytest
 from lotsmith.reports.content.views import Bar, Links, Timeline
 from lotsmith.reports.html.page import document
 from support.answers import HOSTILE, bakery, first_plan, hostile, lot_for_lot
+from support.shared import program
 
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-needs_chromium = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
 VIEWS = [
     Timeline("<u>", HOSTILE, [Bar(each, 0, 5, each, each) for each in HOSTILE], [(0, "<u>")], "<u>"),
     Links("<u>", HOSTILE, HOSTILE, [(each, each, 1.0) for each in HOSTILE]),
@@ -51,7 +49,12 @@ def in_browser(tmp_path, page, script):
         "--allow-file-access-from-files",
     ]
     flags += [f"--user-data-dir={tmp_path / 'profile'}", *["--no-sandbox"] * (os.geteuid() == 0)]
-    command = [CHROMIUM, *flags, "--dump-dom", (tmp_path / "frame.html").as_uri()]
+    command = [
+        program("chromium", "chromium-browser"),
+        *flags,
+        "--dump-dom",
+        (tmp_path / "frame.html").as_uri(),
+    ]
     done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=300, check=True)
     return json.loads(html.unescape(re.search(r'<pre id="out">(.*?)</pre>', done.stdout, re.DOTALL)[1]))
 
@@ -92,7 +95,6 @@ def test_a_notebook_gets_a_short_fragment_without_scripts():
     assert all(each.startswith((".lotsmith", "@media")) for each in selectors)
 
 
-@needs_chromium
 def test_a_large_plan_opens_with_few_elements_and_every_row_can_be_found(tmp_path):
     items = [*(f"item {k}" for k in range(2000)), *HOSTILE]
     page = document(lot_for_lot(items, list(range(1, 25)))._answer, VIEWS)
@@ -118,7 +120,6 @@ def test_a_large_plan_opens_with_few_elements_and_every_row_can_be_found(tmp_pat
     assert [row[:2] for row in found["found"]] == [["</script><img src=x>", "2,006"]]
 
 
-@needs_chromium
 def test_no_text_leaves_its_chart(tmp_path):
     lanes = ["A machine with a name that is much too long for any margin", "m2"]
     bars = [Bar(lane, 0, 1e6 * (k + 1), "job") for k, lane in enumerate(lanes)]
