@@ -130,6 +130,8 @@ def _prepared(program: Program, settings: Settings) -> Any:
         options |= _BRIEF
     if not settings.presolve:
         options["presolve"] = "off"
+    if settings.interior:
+        options["solver"] = "ipm"
     limit = _limit(max(float(settings.seconds), 0.0), clock.Prices.of(program), bool(program.integer.any()))
     _set_options(highs, {**options, **limit, **settings.options})
     return highs

@@ -109,14 +109,14 @@ class Alns:
 
 
 class SubMips:
-    """ALNS for a worker whose main work is another search. It needs no root LP."""
+    """ALNS for a worker whose main work is another search. It needs no root LP, but can use one."""
 
-    def __init__(self, search: Search) -> None:
-        self.search = search
+    def __init__(self, search: Search, formulation: Formulation | None = None) -> None:
+        self.search, self.formulation = search, formulation
 
     @cached_property
     def alns(self) -> Alns:
-        return Alns(self.search, formulate(self.search, True, root=False))
+        return Alns(self.search, self.formulation or formulate(self.search, True, root=False))
 
     def step(self) -> bool:
         """One short subproblem of the best plan. False if such steps have stalled."""

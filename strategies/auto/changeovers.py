@@ -72,8 +72,11 @@ class _Leader:
     def _bound(self) -> None:
         search = self.search
         search.prove_relaxation(TUNING.bound_share * search.remaining())
-        if not search.done() and with_changeovers(search, TUNING.bound_share) is None:
-            formulate(search, True, share=TUNING.bound_share)
+        if search.bound is None:
+            search.prove_relaxation(TUNING.interior_share * search.remaining(), interior=True)
+        elif not search.done() and with_changeovers(search, TUNING.bound_share) is None:
+            tightened = formulate(search, True, share=TUNING.bound_share)
+            self.sub_mips = SubMips(search, tightened if tightened.cut_at_root else None)
 
     def _can_anneal(self) -> bool:
         self.may_load = self.may_load or bool(self.search.collect(COMPILED))
@@ -86,9 +89,11 @@ class _Leader:
         find_plan(search)
 
     def _polish(self) -> None:
-        """Sub-MIPs, for as long as they pay."""
+        """Sub-MIPs, for as long as they pay. A strong relaxation makes them quick, and worth more patience."""
+        strong = (self.search.open_gap() or 1.0) <= TUNING.strong_gap
+        patience = TUNING.strong_stalls if strong else TUNING.polish_stalls
         while self.search.best and not self.search.done():
             self.sub_mips.step()
-            if self.sub_mips.alns.stalls >= TUNING.polish_stalls or not self.sub_mips.alns.count:
+            if self.sub_mips.alns.stalls >= patience or not self.sub_mips.alns.count:
                 self.sub_mips.alns.stalls = 0
                 return

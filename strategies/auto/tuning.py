@@ -98,9 +98,12 @@ class Tuning:
     glance_seconds: float = 1.0  # for so long.
     provable_entries: int = 12_000  # Up to here, branch and bound is likely to end with a proof.
     bound_share: float = 0.1  # Of the time left, for the relaxation of a larger model,
+    interior_share: float = 0.25  # for a second try by an interior-point method,
     early_share: float = 0.3  # for a first round of annealing,
     late_share: float = 0.93  # and for the second. Sub-MIPs follow each round,
-    polish_stalls: int = 3  # until so many in a row bring nothing.
+    polish_stalls: int = 3  # until so many in a row bring nothing,
+    strong_stalls: int = 36  # or so many,
+    strong_gap: float = 0.03  # where the bound is this near.
 
     # How branch and bound on the full model shares its core with ALNS.
     trial_share: float = 0.1  # Of the time, in which the solver is left alone,

@@ -182,10 +182,11 @@ class Search:
         bound = self.prover.bound(outcome, plan)
         return self.prove_infeasible() if bound == math.inf else self.prove(bound)
 
-    def prove_relaxation(self, seconds: float = math.inf) -> None:
+    def prove_relaxation(self, seconds: float = math.inf, interior: bool = False) -> None:
         """Claim the bound of the linear relaxation, unless this process has it already."""
         if self.backend.continuous and linear_relaxation not in self.cache and not self.done():
-            outcome = self.solve(linear_relaxation(self.problem.program), seconds=seconds, seed=self.seed)
+            program = linear_relaxation(self.problem.program)
+            outcome = self.solve(program, seconds=seconds, seed=self.seed, interior=interior)
             self.prove_from(outcome)
             if outcome.stop != "limit":
                 self.cache[linear_relaxation] = True

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from ...dsl.compiled.arrays import Floats, Ints
 from ...dsl.compiled.problem import Problem
+from ...dsl.compiled.program import Program
+from ..engine.proof import linear_relaxation
 from ..engine.search import Search
-from ..mip.subproblem import restrict
+from ..mip.subproblem import Restriction, restrict
 from .distances import changeover_distances
 from .pricing.reduction import Reduction, reduce
 from .structure.recognise import find_sequences
@@ -23,6 +26,7 @@ ENOUGH = 0.5  # Seconds for the other integers of a plan, once they have any val
 class Layout:
     problem: Problem
     sequences: Sequences
+    reserve: float = 0.0  # The share of each capacity that `reduction` holds back.
 
     @cached_property
     def reduction(self) -> Reduction:
@@ -34,12 +38,34 @@ class Layout:
 
     def complete(self, search: Search, assignment: Ints) -> Floats | None:
         """The best values of all columns for this assignment, by the user's solver on the user's rows."""
+        part = self._rest(assignment)
+        for program in _roundings(search, part.program):
+            if (x := search.solve(program, enough=ENOUGH, brief=True, gap=search.gap / 10).x) is not None:
+                return part.expand(x)
+        return None
+
+    def fits_in_fractions(self, search: Search, assignment: Ints) -> bool:
+        """Whether the other columns have any values, if they need not be whole."""
+        return search.solve(linear_relaxation(self._rest(assignment).program)).x is not None
+
+    def _rest(self, assignment: Ints) -> Restriction:
         program = self.problem.program
         free = np.ones(program.columns, dtype=bool)
         free[self.sequences.columns] = False
-        part = restrict(program, free, self.sequences.encode(assignment, program.columns))
-        outcome = search.solve(part.program, enough=ENOUGH, brief=True, gap=search.gap / 10)
-        return None if outcome.x is None else part.expand(outcome.x)
+        return restrict(program, free, self.sequences.encode(assignment, program.columns))
+
+
+def _roundings(search: Search, program: Program) -> Iterator[Program]:
+    """Whole quantities first stay next to the relaxation's, as in RENS (Berthold). A solver rounds badly."""
+    counts = program.integer & (program.upper - program.lower > 1)
+    if counts.any() and search.backend.continuous:
+        x = search.solve(linear_relaxation(program)).x
+        if x is None:
+            return
+        lower = np.where(counts, np.maximum(np.floor(x + 1e-6), program.lower), program.lower)
+        upper = np.where(counts, np.minimum(np.ceil(x - 1e-6), program.upper), program.upper)
+        yield replace(program, lower=lower, upper=upper)
+    yield program
 
 
 def layout_of(search: Search) -> Layout | None:

@@ -92,3 +92,15 @@ def test_tours_from_a_depot_against_the_solver(seed):
     problem = lotsmith.parse(changeovers.PLANT + TOURS).build(plant(seed, items=5, weeks=3))._compiled
     assert find_sequences(problem).allowed[0].tolist() == [False, False, True, False, False]
     assert searched(problem, "sequence_search(iterations=60000)").best.cost == pytest.approx(optimum(problem))
+
+
+BATCHES = f"""var batches[Items, Lines, Weeks] integer >= 0
+constraint whole[a in Items, {changeovers.CELL}]: made[a, l, w] == 7 * batches[a, l, w]"""
+
+
+@pytest.mark.parametrize(("spelling", "seed"), [("ranks", 0), ("ranks", 2), ("pairwise", 4)])
+def test_room_is_left_for_whole_batches(spelling, seed):
+    data = plant(seed, items=4, weeks=4, per_week=4, late=0)
+    problem = changeovers.model(spelling, BATCHES).build(data)._compiled
+    found = searched(problem, "sequence_search(iterations=30000)").best
+    assert found.cost <= 1.1 * optimum(problem)

@@ -44,7 +44,8 @@ class Reduction:
         return ends[::2], np.maximum(ends[::2], -ends[1::2])
 
 
-def reduce(problem: Problem, sequences: Sequences, defer: bool = True) -> Reduction:
+def reduce(problem: Problem, sequences: Sequences, defer: bool = True, reserve: float = 0.0) -> Reduction:
+    """`reserve` is the share of each capacity that is held back, for the rounding of other integers."""
     program, decided = problem.program, sequences.columns
     known = program.lower == program.upper
     fixed = np.where(known, program.lower, 0.0)
@@ -107,7 +108,8 @@ def reduce(problem: Problem, sequences: Sequences, defer: bool = True) -> Reduct
     free = np.flatnonzero(~known)
     joint = np.unique(rows[unknowns > 1])
     given = program.matrix[joint]
-    linear = elastic_program(program, free, joint, given @ fixed, family[joint])
+    used = given @ fixed + reserve * _capacities(program, joint, ~known)
+    linear = elastic_program(program, free, joint, used, family[joint])
 
     # Bounds of the free columns, laid out as (lower, -upper) for each.
     single = np.flatnonzero(unknowns == 1)
@@ -154,6 +156,15 @@ def reduce(problem: Problem, sequences: Sequences, defer: bool = True) -> Reduct
         limited=np.concatenate(limited),
         deferred=bool(deferred.any()),
     )
+
+
+def _capacities(program: Program, rows: Ints, unknown: Bools) -> Floats:
+    """The limit of each row that only caps a sum of unknown quantities, and 0 for the others."""
+    matrix, lower, upper = program.matrix[rows], program.row_lower[rows], program.row_upper[rows]
+    matrix = kept(matrix, (unknown & (program.upper > 1))[matrix.indices])
+    adds, takes = counts(matrix, matrix.data > 0) > 0, counts(matrix, matrix.data < 0) > 0
+    caps = [adds & ~takes & (lower == -np.inf) & (upper > 0), takes & ~adds & (upper == np.inf) & (lower < 0)]
+    return np.asarray(np.nan_to_num(np.select(caps, [upper, lower]), posinf=0.0, neginf=0.0))
 
 
 def _true_of_products(matrix: Matrix, limits: Floats, sequences: Sequences) -> Bools:
