@@ -89,7 +89,7 @@ class _Leader:
         find_plan(search)
 
     def _polish(self) -> None:
-        """Sub-MIPs, for as long as they pay. A strong relaxation makes them quick, and worth more patience."""
+        """Sub-MIPs, for as long as they pay. A strong relaxation makes them worth more patience."""
         strong = (self.search.open_gap() or 1.0) <= TUNING.strong_gap
         patience = TUNING.strong_stalls if strong else TUNING.polish_stalls
         while self.search.best and not self.search.done():
