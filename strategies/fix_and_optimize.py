@@ -15,10 +15,13 @@ from .engine.search import Search
 from .mip.formulation import Formulation, formulate
 from .mip.partition import Coordinates, Over, chosen, coordinates, integer_sets, partitions, time_axis
 from .mip.reoptimize import reoptimize
+from .mip.setups.annealer import SetupAnnealer
 from .mip.windows import check_sizes
 
 FIRST_SIZE = 60  # Integers, where no window is given.
 FIRST_SECONDS = 1.0
+SOLVER_SECONDS = 16.0
+FIRST_MOVES = 25  # For each setup of a subproblem that is annealed.
 
 
 def fix_and_optimize(
@@ -31,7 +34,10 @@ def fix_and_optimize(
     vars: Sequence[str] | None = None,
     tighten: bool = True,
 ) -> None:
-    """Free some of the integers at a time, and re-solve from the best plan."""
+    """Free some of the integers at a time, and re-solve from the best plan.
+
+    With no options, subproblems whose relaxation is a poor guide are annealed, for as long as that pays.
+    """
     check_sizes("fix_and_optimize", window, step)
     if search.incumbent() is None:
         return
@@ -40,7 +46,9 @@ def fix_and_optimize(
         decisions = chosen(formulation, vars)
         products = partitions(over) or [(name,) for name in integer_sets(formulation, decisions)] or [()]
         sweeps = [_sweep(formulation, sets, decisions, window or step, step) for sets in products]
-        search.state[fix_and_optimize] = _Passes(formulation, sweeps, order == "random")
+        unguided = tighten and all(option is None for option in (over, window, step, vars))
+        annealer = SetupAnnealer() if unguided else None
+        search.state[fix_and_optimize] = _Passes(formulation, sweeps, order == "random", annealer)
     passes: _Passes = search.state[fix_and_optimize]
     reserve = search.remaining() * search.later_stages / (1 + search.later_stages)
     for _ in itertools.islice(itertools.count(), search.iterations):
@@ -97,6 +105,8 @@ class _Passes:
     formulation: Formulation
     sweeps: list[_Sweep]
     shuffle: bool
+    annealer: SetupAnnealer | None
+    annealing: bool = True  # Whether this pass may anneal. The solver has those after one that gains nothing.
     seconds: float = FIRST_SECONDS
     improved: bool = True
     slow: bool = False
@@ -109,6 +119,10 @@ class _Passes:
         sweep, subproblem = next(self.waiting, None) or self._next_pass(search.rng)
         distance = sweep.distance(subproblem)
         integers = self.formulation.integer & ((distance == 0) | ~sweep.decisions)
+        if self.annealing and self.annealer and self.annealer.applies(search):
+            self.annealer.round(search, FIRST_MOVES * self.seconds / FIRST_SECONDS, integers)
+            self.improved |= search.best is not plan
+            return True
         attempt = reoptimize(search, self.formulation, plan, integers, distance, self.seconds)
         self.improved |= attempt.gain > 0
         if not attempt.finished and not self.slow and not search.done():
@@ -121,6 +135,7 @@ class _Passes:
             self.seconds *= 2
             for sweep in self.sweeps:
                 sweep.resize(1.5)
+        self.annealing = self.improved or not self.annealing or self.seconds < SOLVER_SECONDS
         self.improved = self.slow = False
         self.waiting = (
             (sweep, subproblem) for sweep in self.sweeps for subproblem in sweep.windows(rng, self.shuffle)

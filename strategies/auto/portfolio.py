@@ -9,6 +9,7 @@ from ...backends import clock
 from ..engine.plan import improves
 from ..engine.search import Search
 from ..mip.formulation import HEAVY_ROOT_SHARE, MANY, ROOT_SHARE, Formulation, formulate, guided
+from ..mip.setups.annealer import SetupAnnealer
 from .alns import Alns
 from .construct import fix_in_windows, round_up, windows
 from .feasibility import find_plan, greedy_dive, quick_plan
@@ -55,7 +56,8 @@ class _Worker:
     def __init__(self, search: Search, skipped: int) -> None:
         self.search = search
         self.skipped = skipped  # Window sizes that are left to other workers.
-        self.steps = 0  # Subproblems of the best plan since the last perturbation.
+        self.steps = 0  # Subproblems of the best plan since the last perturbation or round of annealing.
+        self.annealer = SetupAnnealer()
 
     @cached_property
     def formulation(self) -> Formulation:
@@ -86,6 +88,8 @@ class _Worker:
     def _fix_in_windows(self, passes: int | None) -> None:
         search, formulation = self.search, self.formulation
         for size in itertools.islice(windows(formulation), self.skipped, passes):
+            if self.annealer.applies(search):  # The relaxation is no guide then.
+                return
             began, before = clock.now(), search.best
             plan = fix_in_windows(search, formulation, size)
             took = clock.now() - began
@@ -97,7 +101,11 @@ class _Worker:
         """A short piece of work on the best plan. False if such work has stalled."""
         search, alns = self.search, self.alns
         best, wide = search.best, (search.open_gap() or 0.0) > TUNING.perturb_gap
-        if (
+        polished = not self.annealer.rounds or min(self.steps, alns.stalls) >= TUNING.polish_stalls
+        if polished and self.annealer.applies(search):
+            self.annealer.next_round(search)
+            alns.stalls, self.steps = alns.stalls * (search.best is best), 0
+        elif (
             wide
             and not self.formulation.items
             and alns.stalls >= TUNING.perturb_stalls

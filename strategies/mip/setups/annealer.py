@@ -1,0 +1,85 @@
+"""Rounds of annealing on the setups, for the strategies that improve a plan. Importing this imports no numba."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+from ....dsl.compiled.arrays import Bools
+from ....backends import clock
+from ...compiled.annealing import Schedule, anneal
+from ...engine.search import Search
+from ..formulation import formulate
+from .network import Setups, find_setups
+
+if TYPE_CHECKING:
+    from .walk import SetupWalk
+
+LEAST_SETUPS = 60  # With fewer, branch and bound is done before the kernels are loaded.
+LEAST_GAP = 0.04  # With a narrower one, the relaxation is a good guide and sub-MIPs do better.
+FIRST_HEAT = 0.2  # Of the gap for each period: the first temperature.
+SHORTAGE = 100.0  # Times the avoidable cost of the first plan: the penalty for meeting no demand at all.
+TRUST = 3.0  # Times the temperature: the most by which a plan may cost more than the annealer reckoned.
+
+
+SCHEDULE = Schedule(first_round=math.inf, batch=100, longest_batch=300, adopt_after=0.75)
+FIRST_MOVES, GROWTH = 25, 4.0  # For each setup in the first round, and from each round to the next.
+LAST_SHARE = 0.93  # Of the time left, for a round that would otherwise take over a third of it.
+
+
+class SetupAnnealer:
+    """For one worker. It never waits for the compiler."""
+
+    def __init__(self) -> None:
+        self.setups: Setups | None = None
+        self.walk: SetupWalk | None = None
+        self.fits = True  # As far as is known.
+        self.rounds, self.seconds = 0, 0.0  # Of `next_round`: how many there were, and the length of the last.
+
+    def applies(self, search: Search) -> bool:
+        """Whether the model fits, the gap is wide and the kernels are at hand."""
+        if search.repeatable or not self.fits or (search.open_gap() or 0.0) < LEAST_GAP:
+            return False
+        if self.setups is None:
+            formulation = formulate(search, True, root=False)
+            if formulation.integer.sum() >= LEAST_SETUPS:
+                self.setups = find_setups(formulation, SHORTAGE * _gap(search))
+            if self.setups is None:
+                self.fits = False
+                return False
+        from ...compiled.kernels import is_loaded
+        from .warm import warm_up
+
+        return is_loaded(search, warm_up)
+
+    def next_round(self, search: Search) -> None:
+        """On all setups, and longer than the last."""
+        last, began = 3 * GROWTH * self.seconds > search.remaining(), clock.now()
+        self.round(search, math.inf if last else FIRST_MOVES * GROWTH**self.rounds)
+        self.rounds, self.seconds = self.rounds + 1, clock.now() - began
+
+    def round(self, search: Search, moves: float, free: Bools | None = None) -> None:
+        """Cool once from the best plan, with so many moves for each setup among the `free` columns."""
+        from .walk import SetupWalk
+
+        setups = self.setups
+        assert setups is not None and search.best is not None
+        hot = FIRST_HEAT * _gap(search) / setups.grid.shape[1]
+        walk = self.walk = self.walk or SetupWalk(setups, search.problem.program.integer, search.rng, hot)
+        chosen = (setups.columns >= 0) if free is None else free[setups.columns]
+        if not chosen.any():
+            return
+        walk.confine(chosen)
+
+        def setup_annealing(own: Search) -> None:
+            anneal(own, walk, SCHEDULE)
+
+        iterations = math.ceil(moves * chosen.sum()) if moves < math.inf else None
+        search.run(setup_annealing, LAST_SHARE * search.remaining(), iterations)
+        # The network leaves out some rules, and here they may matter.
+        self.fits = walk.offered > search.best.cost - TRUST * walk.hot
+
+
+def _gap(search: Search) -> float:
+    assert search.best is not None and search.bound is not None
+    return search.best.cost - search.bound

@@ -1,0 +1,112 @@
+"""The compiled simplex method against HiGHS, and the annealer against the optimum."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from lotsmith.backends.base import Settings
+from lotsmith.backends.highs import Highs
+from lotsmith.strategies.compiled import kernels
+from lotsmith.strategies.engine.search import Search
+from lotsmith.strategies.mip.formulation import formulate
+from lotsmith.strategies.mip.setups import annealer
+from lotsmith.strategies.mip.setups.network import find_setups
+from lotsmith.strategies.mip.setups.walk import SetupWalk
+from lotsmith.strategies.mip.setups.warm import warm_up
+from support.lot_sizing import BALANCES, optimum, plant, respelt, searched
+
+PLANTS = [
+    (), ("backlog",), ("levels", "backlog"), ("levels", "lead_time", "backlog", "opening"), ("overtime",),
+    ("machines", "levels"), ("maximise", "safety", "opening"), ("lost_sales",), ("returns", "backlog"),
+    ("minimum_lot", "backlog"), ("decay",),
+]  # fmt: skip
+
+
+def with_setups(problem, columns, on):
+    """By HiGHS, on the rows as written."""
+    program = problem.program
+    lower, upper = program.lower.copy(), program.upper.copy()
+    lower[columns] = upper[columns] = on
+    return Highs().solve(replace(program, lower=lower, upper=upper), Settings(gap=0)).objective
+
+
+def walk_on(problem, hot):
+    setups = find_setups(formulate(Search.alone(problem, Highs()), True, root=False), 1e9)
+    return SetupWalk(setups, problem.program.integer, np.random.default_rng(0), hot)
+
+
+@pytest.mark.parametrize("seed", range(2 * len(PLANTS)))
+def test_each_change_of_setups_is_priced_as_highs_prices_it(seed):
+    has, rng = PLANTS[seed % len(PLANTS)], np.random.default_rng(seed)
+    balance = BALANCES[seed % (4 if "decay" in has else len(BALANCES))]
+    problem = plant(has, balance, seed % 3, seed, room=2.4)
+    problem = respelt(problem, rng) if balance == "plain" else problem
+    walk = walk_on(problem, hot=0.01)
+    columns, compared = walk.setups.columns, 0
+    for _ in range(25):
+        on = rng.random(len(columns)) < 0.8
+        cost = with_setups(problem, columns, on)
+        accepted = walk.accept(np.append(on, 1.0), 1e5)
+        assert accepted == (cost is not None)
+        if accepted:
+            compared += 1
+            assert walk.cost == pytest.approx(cost, abs=0.01)
+    assert compared
+
+
+def test_a_long_walk_keeps_its_costs_true():
+    problem = plant(("levels", "backlog"), seed=2, items=4, periods=8, room=2.5)
+    walk = walk_on(problem, hot=20.0)
+    walk.load(np.ones(len(walk.setups.columns) + 1))
+    for _ in range(10):
+        walk.run(600, 60.0)
+        cost = with_setups(problem, walk.setups.columns, walk.basis.on[:-1])
+        assert walk.cost == pytest.approx(cost, abs=0.5)
+    assert walk.accepted > 300
+
+
+@pytest.fixture
+def any_size(monkeypatch):
+    monkeypatch.setattr(annealer, "LEAST_SETUPS", 1)
+    monkeypatch.setattr(annealer, "LEAST_GAP", 1e-9)
+
+
+def started(problem):
+    """With every setup on, and the relaxation's bound."""
+    search = Search.alone(problem, Highs())
+    search.prove_relaxation()
+    assert search.offer(np.where(problem.program.integer, 1.0, np.nan))
+    assert kernels.ready(search, warm_up)
+    return search, annealer.SetupAnnealer()
+
+
+@pytest.mark.parametrize("has", [("levels", "backlog"), ("machines",), ("maximise", "lost_sales")], ids=str)
+def test_annealing_alone_finds_the_optimum(has, any_size):
+    problem = plant(has, seed=5, room=2.4)
+    search, annealing = started(problem)
+    assert annealing.applies(search)
+    annealing.round(search, 300)
+    assert search.best.by == "setup_annealing"
+    assert search.best.cost == pytest.approx(optimum(problem), rel=1e-3)
+
+
+def test_a_subproblem_changes_only_its_own_setups(any_size):
+    search, annealing = started(plant(("backlog",), seed=5, room=2.4))
+    columns = search.problem.program.integer
+    free = columns & (np.cumsum(columns) % 6 < 3)
+    assert annealing.applies(search)
+    annealing.round(search, 100, free)
+    assert search.best.x[columns & ~free].all() and not search.best.x[free].all()
+
+
+@pytest.mark.parametrize("has", [("whole_lots",), ("carry_over",)], ids=str)
+def test_other_integers_leave_the_model_to_the_solver(has):
+    assert find_setups(formulate(Search.alone(plant(has), Highs()), True, root=False), 1e9) is None
+
+
+@pytest.mark.parametrize("strategy", ["auto", "relax_and_fix then fix_and_optimize"])
+def test_a_small_model_never_calls_the_compiler(strategy, monkeypatch):
+    monkeypatch.setattr(kernels, "_compiler", None)
+    problem = plant(("levels", "backlog"), seed=1, room=1.2)
+    assert searched(problem, strategy).best.cost == pytest.approx(optimum(problem))
