@@ -44,6 +44,7 @@ class Settings:
     watcher: Watcher | None = None
     presolve: bool = True  # False for a second opinion on "infeasible".
     interior: bool = False  # An interior-point method, for a linear program on which the simplex stalls.
+    bounding: bool = False  # Only the bound is wanted: spend no time on heuristics.
 
 
 @dataclass(frozen=True, eq=False)

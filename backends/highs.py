@@ -128,6 +128,8 @@ def _prepared(program: Program, settings: Settings) -> Any:
         options["mip_max_nodes"] = settings.nodes
     if settings.brief:
         options |= _BRIEF
+    if settings.bounding:
+        options |= {"mip_heuristic_effort": 0.0, **{key: False for key in _BRIEF if "heuristic" in key}}
     if not settings.presolve:
         options["presolve"] = "off"
     if settings.interior:

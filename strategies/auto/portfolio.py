@@ -10,6 +10,7 @@ from ..engine.plan import improves
 from ..engine.search import Search
 from ..mip.formulation import HEAVY_ROOT_SHARE, MANY, ROOT_SHARE, Formulation, formulate, guided
 from ..mip.setups.annealer import SetupAnnealer
+from ..mip.time_decomposition import time_decomposition
 from .alns import Alns
 from .construct import fix_in_windows, round_up, windows
 from .feasibility import find_plan, greedy_dive, quick_plan
@@ -29,6 +30,7 @@ def work(search: Search, number: int, workers: int) -> None:
     if number > 0 or workers == 1 or priced:
         worker.build(solver=workers == 1 or number > 1)
     if number == 0:
+        worker.bound_share = TUNING.decomposition_share * min(workers, 2)
         patience = _patience(priced, workers, integers)
         while patience and search.best and not search.done() and worker.alns.stalls < patience:
             worker.improve()
@@ -58,6 +60,7 @@ class _Worker:
         self.skipped = skipped  # Window sizes that are left to other workers.
         self.steps = 0  # Subproblems of the best plan since the last perturbation or round of annealing.
         self.annealer = SetupAnnealer()
+        self.bound_share = 0.0  # Of the time left: what this worker may still give to a bound.
 
     @cached_property
     def formulation(self) -> Formulation:
@@ -97,12 +100,21 @@ class _Worker:
             if not paid or took >= TUNING.cheap_pass_share * search.remaining():
                 return
 
+    def _needs_bound(self) -> bool:
+        """Whether the gap is wide though the plan is fair, on a model whose relaxation is quick."""
+        fair = self.annealer.rounds or self.alns.stalls >= TUNING.perturb_stalls
+        wide = (self.search.open_gap() or 0.0) > TUNING.decomposition_gap
+        return bool(fair and wide and self.formulation.light and self.formulation.cut_at_root)
+
     def improve(self) -> bool:
         """A short piece of work on the best plan. False if such work has stalled."""
         search, alns = self.search, self.alns
         best, wide = search.best, (search.open_gap() or 0.0) > TUNING.perturb_gap
         polished = not self.annealer.rounds or min(self.steps, alns.stalls) >= TUNING.polish_stalls
-        if polished and self.annealer.applies(search):
+        if self.bound_share and self._needs_bound():
+            search.run(time_decomposition, self.bound_share * search.remaining())
+            self.bound_share = 0.0
+        elif polished and self.annealer.applies(search):
             self.annealer.next_round(search)
             alns.stalls, self.steps = alns.stalls * (search.best is best), 0
         elif (

@@ -43,7 +43,10 @@ def _operation(build: Callable[..., Any]) -> Any:
 
     def typed(context: Any, a: Any, b: Any, c: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            return build(builder, *(_spread(context, builder, *each) for each in zip(values, signature.args, strict=True)))
+            return build(
+                builder,
+                *(_spread(context, builder, *each) for each in zip(values, signature.args, strict=True)),
+            )
 
         return _LANES(a, b, c), emit
 

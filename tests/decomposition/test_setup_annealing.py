@@ -19,7 +19,7 @@ from support.lot_sizing import BALANCES, optimum, plant, respelt, searched
 PLANTS = [
     (), ("backlog",), ("levels", "backlog"), ("levels", "lead_time", "backlog", "opening"), ("overtime",),
     ("machines", "levels"), ("maximise", "safety", "opening"), ("lost_sales",), ("returns", "backlog"),
-    ("minimum_lot", "backlog"), ("decay",),
+    ("decay",),
 ]  # fmt: skip
 
 
@@ -100,8 +100,8 @@ def test_a_subproblem_changes_only_its_own_setups(any_size):
     assert search.best.x[columns & ~free].all() and not search.best.x[free].all()
 
 
-@pytest.mark.parametrize("has", [("whole_lots",), ("carry_over",)], ids=str)
-def test_other_integers_leave_the_model_to_the_solver(has):
+@pytest.mark.parametrize("has", [("whole_lots",), ("carry_over",), ("minimum_lot",)], ids=str)
+def test_other_integers_and_minimum_lots_are_left_to_the_solver(has):
     assert find_setups(formulate(Search.alone(plant(has), Highs()), True, root=False), 1e9) is None
 
 

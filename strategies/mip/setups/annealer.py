@@ -1,12 +1,12 @@
-"""Rounds of annealing on the setups, for the strategies that improve a plan. Importing this imports no numba."""
+"""Rounds of annealing on the setups, for strategies that improve a plan. This imports numba late."""
 
 from __future__ import annotations
 
 import math
 from typing import TYPE_CHECKING
 
-from ....dsl.compiled.arrays import Bools
 from ....backends import clock
+from ....dsl.compiled.arrays import Bools
 from ...compiled.annealing import Schedule, anneal
 from ...engine.search import Search
 from ..formulation import formulate
@@ -19,7 +19,7 @@ LEAST_SETUPS = 60  # With fewer, branch and bound is done before the kernels are
 LEAST_GAP = 0.04  # With a narrower one, the relaxation is a good guide and sub-MIPs do better.
 FIRST_HEAT = 0.2  # Of the gap for each period: the first temperature.
 SHORTAGE = 100.0  # Times the avoidable cost of the first plan: the penalty for meeting no demand at all.
-TRUST = 3.0  # Times the temperature: the most by which a plan may cost more than the annealer reckoned.
+TRUST = 3.0  # Times the temperature: the most by which the annealer's cost may differ from a plan's.
 
 
 SCHEDULE = Schedule(first_round=math.inf, batch=100, longest_batch=300, adopt_after=0.75)
@@ -34,7 +34,10 @@ class SetupAnnealer:
         self.setups: Setups | None = None
         self.walk: SetupWalk | None = None
         self.fits = True  # As far as is known.
-        self.rounds, self.seconds = 0, 0.0  # Of `next_round`: how many there were, and the length of the last.
+        self.rounds, self.seconds = (
+            0,
+            0.0,
+        )  # Of `next_round`: how many there were, and the length of the last.
 
     def applies(self, search: Search) -> bool:
         """Whether the model fits, the gap is wide and the kernels are at hand."""
@@ -70,13 +73,17 @@ class SetupAnnealer:
         if not chosen.any():
             return
         walk.confine(chosen)
+        walk.restart(search.best)
+        # The network leaves out some rules and columns. Where they matter, its costs are not the model's.
+        self.fits = walk.cost < search.best.cost + TRUST * walk.hot
+        if not self.fits:
+            return
 
         def setup_annealing(own: Search) -> None:
             anneal(own, walk, SCHEDULE)
 
         iterations = math.ceil(moves * chosen.sum()) if moves < math.inf else None
         search.run(setup_annealing, LAST_SHARE * search.remaining(), iterations)
-        # The network leaves out some rules, and here they may matter.
         self.fits = walk.offered > search.best.cost - TRUST * walk.hot
 
 

@@ -1,4 +1,4 @@
-"""Moves on the grid of setups. Each is made in one series, in some that serve the same end items, or in all."""
+"""Moves on the grid of setups. Each is made in one series, in some with the same end items, or in all."""
 
 from __future__ import annotations
 

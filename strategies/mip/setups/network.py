@@ -1,4 +1,4 @@
-"""A model with its setups fixed, as a Leontief flow with side rows (Veinott; Jeroslow, Martin, Rardin and Wang).
+"""A model with its setups fixed, as a Leontief flow with side rows.
 
 Each balance is a node. Each quantity is a hyperarc that feeds at most one node and draws on any number:
 a lot draws on its parts, stock on the period before, and backlog on the period after.
@@ -96,7 +96,8 @@ def find_setups(formulation: Formulation, shortage_cost: float) -> Setups | None
     if not 0 < len(sinks) <= MOST_ROWS - len(limits) - len(sources):
         return None
     levels = _levels(head, tails, periods)
-    if levels is None:
+    # A route makes no more than its demand, as a row such as a minimum lot may need.
+    if levels is None or ((sides.data < 0) & (quantity & ~loose)[sides.indices]).any():
         return None
 
     # Opening stock is an arc with a side row of its own, and saves what it would cost to keep.
@@ -140,7 +141,9 @@ def find_setups(formulation: Formulation, shortage_cost: float) -> Setups | None
     both = (served * 1.0) @ served.T
     alike = both / np.maximum(both.diagonal()[:, None] + both.diagonal() - both, 1)
     of_series = entries(1.0, row, np.arange(len(columns)), (len(grid), len(columns)))
-    touched = of_series @ np.abs(loads[:, :m]) + entries(1.0, row[switch[lots]], lots, (len(grid), len(head))) @ abs(uses)
+    touched = of_series @ np.abs(loads[:, :m]) + entries(
+        1.0, row[switch[lots]], lots, (len(grid), len(head))
+    ) @ abs(uses)
     rivals = (touched @ touched.T > 0) & ~np.eye(len(grid), dtype=bool)
     return Setups(network, columns, _ints(grid), np.ascontiguousarray(alike), np.ascontiguousarray(rivals))
 
@@ -186,7 +189,9 @@ def _within(head: Ints, tails: Matrix, periods: int, items: int) -> Floats:
     from scipy.sparse.csgraph import shortest_path
 
     part, item = (ends.astype(np.int32) for ends in _draws(head, tails, periods))
-    return np.asarray(np.isfinite(shortest_path(entries(1.0, part, item, (items, items)), unweighted=True)) * 1.0)
+    return np.asarray(
+        np.isfinite(shortest_path(entries(1.0, part, item, (items, items)), unweighted=True)) * 1.0
+    )
 
 
 def _in_order(heads: Ints, tails: Matrix, levels: Ints, periods: int) -> Ints:

@@ -19,8 +19,8 @@ from .network import Network
 
 CLOSED = 1e25  # The cost of an arc whose setup is off.
 STEPS, MOMENTUM = 150, 0.85
-# In units of `scale`: how far the level is above the cutoff, and what the last bound is taken to fall short by.
-LEVEL, SHORTFALL = 0.35, 1.0
+LEVEL = 0.35  # Above the cutoff, in units of `scale`.
+SHORTFALL = 0.5  # Of the temperature: what the last bound is taken to fall short by.
 FREE = -1
 
 
@@ -81,8 +81,9 @@ def sift(
         _send_demand(network, screen)
         for lane in range(LANES):
             short = screen.cutoffs[lane] - screen.sums[0, lane]
-            hopeful = short > SHORTFALL * scale * screen.steps[lane] / STEPS
-            screen.steps[lane] = screen.steps[lane] + 1 if hopeful else FREE
+            hopeful = short > SHORTFALL * temperature * screen.steps[lane] / STEPS
+            stride = 1 if screen.sums[1, lane] else STEPS  # With no subgradient, the bound is the cost.
+            screen.steps[lane] = screen.steps[lane] + stride if hopeful else FREE
             screen.sums[2, lane] = (short + LEVEL * scale) / (screen.sums[1, lane] + 1e-9) if hopeful else 0.0
         _move_prices(screen)
 

@@ -45,7 +45,10 @@ def resolve(network: Network, routes: Routes, old: Basis, new: Basis, cutoff: fl
         for position in range(size):
             cost += new.charges[position] * new.values[position]
             owed += new.weights[position] * new.values[position]
-        if pivots > 2 and fixed + bound + GAP_SHARE * (cost - bound) + PENALTY_SHARE * penalty * owed >= cutoff:
+        if (
+            pivots > 2
+            and fixed + bound + GAP_SHARE * (cost - bound) + PENALTY_SHARE * penalty * owed >= cutoff
+        ):
             break
         # While columns must still leave, the optimum at this penalty need only be near.
         near = cost - bound <= max(GAP * scale, NEARLY * penalty * owed)

@@ -17,7 +17,7 @@ from .routes import NEVER, empty_routes
 from .screen import FREE, empty_screen, sift
 from .simplex import resolve
 
-# Early in a round, the temperature is steered so that this share of the moves is accepted though it goes uphill,
+# Early in a round, the temperature is steered so that this share of the moves is accepted and goes uphill,
 UPHILL, STEERING, STEERED_UNTIL = 0.009, 0.02, 0.25
 SLIGHT = 0.1  # by more than this share of it.
 RETURN_AT = 0.85  # The progress at which the walk goes back to its best setups.
@@ -71,7 +71,9 @@ class SetupWalk:
         screen, uphill = self.screen, 0
         draws = self.rng.random((moves, DRAWS + 2 * len(self.setups.grid)))
         while True:
-            used, lane = sift(self.network, self.grid, screen, self.basis, draws, self.cost, temperature, self.hot)
+            used, lane = sift(
+                self.network, self.grid, screen, self.basis, draws, self.cost, temperature, self.hot
+            )
             if lane < 0:
                 return uphill
             draws, before = draws[used:], self.cost
