@@ -69,7 +69,7 @@ def _row(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 def _load(context: Any, rows: Any, row: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_row(context, builder, signature, values), align=4, typ=_VECTOR)
+        return builder.load(_row(context, builder, signature, values), align=4)
 
     return _LANES(rows, row), emit
 

@@ -109,7 +109,8 @@ def find_setups(formulation: Formulation, shortage_cost: float) -> Setups | None
     costs = np.concatenate([(program.cost * unit)[used], -saved, short, program.cost[ends]])
     all_tails = sp.vstack([tails[used], sp.csr_array((added + len(ends), tails.shape[1]))], format="csr")
     uses = scaled(sides.T.tocsr(), unit)
-    opening = entries(-1 / flows.needs[sources], *[np.arange(len(sources))] * 2, (added, len(sources)))
+    each = np.arange(len(sources))
+    opening = entries(-1 / flows.needs[sources], each, each, (added, len(sources)))
     all_sides = sp.block_array([[uses[used], None], [None, opening], [uses[ends], None]], format="csr")
     order = np.append(_in_order(heads, all_tails, levels, periods), np.arange(len(heads), len(costs)))
     all_tails, all_sides = all_tails[order], all_sides[order]
