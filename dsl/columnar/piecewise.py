@@ -50,7 +50,8 @@ def piecewise(lowering: Lowering, node: Apply, frame: Frame, owner: Declaration)
     ]
     placed = total([value, of_segments(-left, -ONE)]).matrix(frame.size)
     link = draft.add_rows(owner, outer, Rows(placed, 0.0 - value.constant, 0.0 - value.constant))
-    draft.helpers.append(Piecewise(chosen, along, link.numbers, owners, left, widths))
+    defining = np.concatenate([block.numbers for block in (*draft.definitions[-2:], link)])
+    draft.helpers.append(Piecewise(chosen, along, link.numbers, owners, left, widths, defining))
     return of_segments(ys[low], slopes)
 
 

@@ -60,6 +60,7 @@ class Piecewise:
     owners: Ints
     left: Floats
     widths: Floats
+    defining: Ints  # All the rows that tie the segments to the value, `rows` among them.
 
     @property
     def blocks(self) -> tuple[Block, ...]:

@@ -77,6 +77,7 @@ def _work_flexibly(workers: int, search: Search, number: int) -> None:
     """Every worker searches. The last also bounds, and gives the solver turns where it stands a chance."""
     scheduler = scheduler_if_any(search)
     assert scheduler is not None
+    scheduler.decoder_first = number % 2 == 0
     if number < workers - 1:
         return scheduler.improve(search)
     scheduler.prove(search, min(search.remaining() / 10, BOUND_SECONDS))

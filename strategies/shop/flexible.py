@@ -33,7 +33,7 @@ TRIAL = 0.12  # The share of the time in which a special search shows whether it
 POLISH = 0.25  # The share that is left for annealing on the whole model, if it sees nearly enough.
 NEARLY = 0.02  # The relative error of a relaxation that is nearly enough.
 LONGEST = 600.0  # Seconds: the most that shares are taken of.
-WARM = 0.15  # Annealing's first temperature after a special search.
+WARM = 0.25  # Annealing's first temperature after a special search.
 # The moves that one of `iterations` stands for.
 LIST_MOVES, PARALLEL_MOVES, CHILDREN, DESCENTS = 5000, 100_000, 200, 20
 ROUND = 20_000.0  # Moves for each job in the first round of annealing on parallel machines.
@@ -45,6 +45,7 @@ class Scheduler:
     def __init__(self, shop: FlexibleShop) -> None:
         self.shop, self.goals = shop, read_goals(shop)
         self.best: Solution | None = None
+        self.decoder_first = True  # On a first run, workers that differ in this share the compiling.
 
     @cached_property
     def decoder(self) -> Decoder:
@@ -74,12 +75,13 @@ class Scheduler:
         if self.best is None:
             from .builders.decoder import Interpreter
 
-            width = int(np.clip(30_000 // len(self.shop.modes), 1, 20))
-            self.keep(
-                search,
-                Interpreter(self.shop).dispatched(urgency(self.shop, self.goals), width, 1.0),
-                "dispatch",
-            )
+            decoder, shop = Interpreter(self.shop), self.shop
+            width = int(np.clip(30_000 // len(shop.modes), 1, 20))
+            first = decoder.dispatched(urgency(shop, self.goals), width, 1.0)
+            self.keep(search, first, "dispatch")
+            last = shop.modes.offsets[1:] - 1
+            if first.violation and (optional := shop.modes.clock[last] < 0).any():
+                self.keep(search, decoder.of(first.order, np.where(optional, last, first.modes)), "dispatch")
         assert self.best is not None
         return self.best
 
@@ -91,7 +93,8 @@ class Scheduler:
         """For all the time that `search` has, or its `iterations`."""
         from . import warm_flexible as warm
 
-        if not self._ready(search, warm.decoding):
+        kernels = [warm.decoding, self._kernels()]
+        if not all(self._ready(search, group) for group in kernels[:: 1 if self.decoder_first else -1]):
             return
         start = self._start(search)
         special = {"parallel": self._parallel, "project": self._project, "job shop": self._job_shop}
@@ -99,6 +102,16 @@ class Scheduler:
             special[self.kind](search, start)
         if not search.done() and self._ready(search, warm.annealing):
             self._anneal(search)
+
+    def _kernels(self) -> Callable[[], None]:
+        """Those of the first search."""
+        from . import warm_flexible as warm
+
+        if self.kind == "parallel":
+            from .local_search.flexible.one_machine import suits
+
+            return warm.one_machine if suits(self.shop) else warm.parallel
+        return {"job shop": warm.tabu, "project": warm.genetic, "mixed": warm.annealing}[self.kind]
 
     def _ready(self, search: Search, warm_up: Callable[[], object]) -> bool:
         from ..compiled.kernels import ready
@@ -118,7 +131,6 @@ class Scheduler:
         return self.best
 
     def _job_shop(self, search: Search, start: Solution) -> None:
-        from . import warm_flexible as warm
         from .local_search.flexible.memetic import Memetic
 
         goal, seconds, at_first = self.goals.goals[0], min(search.remaining(), LONGEST), search.remaining()
@@ -128,8 +140,6 @@ class Scheduler:
             self.keep(search, solution, "flexible_tabu")
             return (solution.cost - self.goals.rest) / goal.weight + solution.violation * self.shop.unit
 
-        if not self._ready(search, warm.tabu):
-            return
         memetic = Memetic(search, self.shop, goal, judge)
         if not memetic.adopt(start.order, start.modes):
             return
@@ -146,13 +156,10 @@ class Scheduler:
             memetic.step()
 
     def _parallel(self, search: Search, start: Solution) -> None:
-        from . import warm_flexible as warm
         from .local_search.flexible.one_machine import OneMachine, suits
         from .local_search.flexible.parallel import ParallelAnnealing
 
         alone = suits(self.shop)
-        if not self._ready(search, warm.one_machine if alone else warm.parallel):
-            return
         walk = (OneMachine if alone else ParallelAnnealing)(self.decoder, start, self.goals, search.rng)
         by, moves = ("iterated_local_search", DESCENTS) if alone else ("parallel_annealing", PARALLEL_MOVES)
         rounds = Schedule(math.inf, batch=2) if alone else Schedule(ROUND * len(self.shop), growth=4.0)
@@ -163,19 +170,15 @@ class Scheduler:
         self.keep(search, walk.best, by)
 
     def _project(self, search: Search, start: Solution) -> None:
-        from . import warm_flexible as warm
         from .local_search.flexible.genetic import Genetic
 
-        if self._ready(search, warm.genetic):
-            walk = Genetic(self.decoder, start, search.rng)
-            for share in (0.03, 0.95):
-                search.run(
-                    partial(_cool, walk, Schedule(math.inf), "genetic"), *_share(search, share, CHILDREN)
-                )
-                walk.children = walk.made * 0.95 / share
-                self.keep(search, walk.best, "genetic")
-                if walk.best.violation:
-                    return
+        walk = Genetic(self.decoder, start, search.rng)
+        for share in (0.03, 0.95):
+            search.run(partial(_cool, walk, Schedule(math.inf), "genetic"), *_share(search, share, CHILDREN))
+            walk.children = walk.made * 0.95 / share
+            self.keep(search, walk.best, "genetic")
+            if walk.best.violation:
+                return
 
     def _anneal(self, search: Search) -> None:
         from .local_search.flexible.list_annealing import ListAnnealing

@@ -10,7 +10,7 @@ import lotsmith
 from lotsmith.strategies.shop.bounds.flexible import lower_bound
 from lotsmith.strategies.shop.builders.decoder import Interpreter
 from support import schedules
-from support.flexible import improved, least_makespan, random_shop, shop_data
+from support.flexible import improved, least_makespan, random_shop, scheduler_of, shop_data
 from support.shared import public_file
 
 VARIANT = "model variant extends flexible_jobshop\n"
@@ -117,6 +117,52 @@ def test_earliness_makes_a_job_wait():
     )
     # The heavy job ends on time at 30, the long one 3 early and the other 3 late.
     check(model.build({"Jobs": 3, "duration": [3, 3, 4], "due": [30, 30, 30], "weight": [1, 5, 1]}), 6)
+
+
+def test_an_order_is_accepted_with_all_its_steps_or_refused():
+    model = lotsmith.parse("""model orders
+        set Jobs set Steps set Machines set Able within (Jobs, Steps, Machines) param duration[Able]
+        var accept[Jobs] binary
+        task way[(j, k, m) in Able] lasts duration[j, k, m] optional
+        task op[j in Jobs, k in Steps] optional =
+            one_of(way[j, k, m] for m in Machines where (j, k, m) in Able)
+        maximize profit: sum(3 * j * accept[j] for j in Jobs) - max(end(op[j, 2]) for j in Jobs)
+        constraint whole[j in Jobs, k in Steps]: present(op[j, k]) == accept[j]
+        constraint route[j in Jobs, k in Steps where k > 1]:
+            accept[j] implies end(op[j, k-1]) <= start(op[j, k])
+        constraint alone[m in Machines]:
+            no_overlap(way[j, k, m] for j in Jobs, k in Steps where (j, k, m) in Able)""")
+    for seed in range(3):
+        shop, losses = random_shop(seed, steps=3), [0]
+        for jobs in (*itertools.combinations((1, 2, 3), 1), *itertools.combinations((1, 2, 3), 2), (1, 2, 3)):
+            part = {(jobs.index(j) + 1, k): times for (j, k), times in shop.items() if j in jobs and k < 3}
+            losses.append(least_makespan(part) - 3 * sum(jobs))
+        problem = model.build(shop_data(shop))
+        assert len(scheduler_of(problem).shop.lags.source) == 6
+        check(problem, min(losses))
+
+
+@pytest.mark.parametrize(
+    "points",
+    [
+        [(0, 0), (8, 0), (12, 4), (99, 265)],
+        [(0, 0), (5, 15), (99, 62)],
+        [(0, 0), (9, 0), (9, 20), (99, 29)],
+        [(1, 9), (10, 18), (10, 12), (99, 101)],
+    ],
+    ids=["convex", "concave", "a jump up", "a jump down"],
+)
+def test_a_piecewise_cost_of_each_end(points):
+    model = lotsmith.parse(f"""model fines
+        set Jobs param duration[Jobs] param weight[Jobs]
+        task job[j in Jobs] lasts duration[j]
+        minimize fine: sum(weight[j] * piecewise(end(job[j]), {str(points)[1:-1]}) for j in Jobs)
+        constraint alone: no_overlap(job[j] for j in Jobs)""")
+    problem = model.build({"Jobs": 4, "duration": [3, 7, 2, 5], "weight": [1, 3, 2, 2]})
+    exact = problem.solve(strategy="direct", workers=1, gap=0).objective
+    search, scheduler = improved(problem)
+    assert scheduler.best.rank == (0, pytest.approx(exact))  # By its own pricing, with no LP's help.
+    assert lower_bound(scheduler.shop, scheduler.goals, 10) <= exact == pytest.approx(search.best.cost)
 
 
 def test_jobs_that_choose_their_machine_by_a_sum_of_presence():

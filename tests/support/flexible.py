@@ -55,6 +55,10 @@ def shop_data(shop):
     return {**sizes, "Able": [list(way) for way in ways], "duration": list(ways.values())}
 
 
+def scheduler_of(problem):
+    return scheduler_if_any(Search.alone(problem._compiled, get_backend("highs")))
+
+
 def improved(problem, iterations=6, kind=None):
     """The compiled search and its bound, with no help from a solver on the model."""
     search = Search.alone(problem._compiled, get_backend("highs"), 600, gap=0)

@@ -13,9 +13,13 @@ from ..structure.paths import earliest_starts, least_time, longest_tails
 def urgency(shop: FlexibleShop, goals: Goals) -> Floats:
     """For each operation, the latest start that meets the deadlines and costs no more than the lags force."""
     heads, first = earliest_starts(shop), shop.modes.offsets
-    latest = shop.tables.modes["latest"].copy()
+    modes = shop.tables.modes
+    latest = modes["latest"].copy()
+    # A makespan waits for the machines too, and must not seem more urgent than the due dates.
+    work = np.minimum.reduceat(np.where(modes["present"], modes["duration"], np.inf), first[:-1]).sum()
+    load = work / len(machines) if len(machines := np.unique(modes["machine"])) > 1 else 0.0
     for goal in goals.goals:
-        least = max(least_time(shop, goal, heads), heads.min())  # Optional operations force nothing.
+        least = max(least_time(shop, goal, heads), heads.min() + load * (len(goal.exits) > 1))
         for op, offsets in goal.exits.items():
             latest[first[op] : first[op + 1]] = np.minimum(latest[first[op] : first[op + 1]], least - offsets)
     keys = np.minimum.reduceat(-longest_tails(shop, -latest), first[:-1])

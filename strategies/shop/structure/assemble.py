@@ -17,6 +17,7 @@ from .precedence import Precedence, read_precedence
 from .records import Costs, Records, Tables, records
 from .rules import outlasted, read_rules
 from .terms import Lags, Terms, read_lags, read_terms, read_windows
+from .ties import read_ties, with_ties
 
 NEVER = 20  # A forbidden succession is given so many times the longest operation and changeover.
 
@@ -25,30 +26,32 @@ def assemble(
     program: Program,
     modes: Modes,
     switched: Ints,
+    least: Bools,
     relaxes: bool = True,
     finish: Callable[[Floats], Floats] = lambda x: x,
 ) -> FlexibleShop:
-    """`switched` lists the rows whose big-M was derived."""
+    """`switched` lists the rows whose big-M was derived. The `least` columns are as low as their rows allow."""
     tasks = program.no_overlaps
     assert tasks is not None
     peaks = tasks.cumulatives.peaks if tasks.cumulatives is not None else np.zeros(0, dtype=np.int64)
     sums = tasks.sequences.columns if tasks.sequences is not None else peaks[:0]
     measured = np.isin(np.arange(program.columns), np.append(peaks, sums))
-    modes, fixed, at = _settled(program, with_definitions(modes, program, measured), peaks)
-    terms = read_terms(program, modes)
+    modes, fixed, at = _settled(program, with_definitions(modes, program, measured | least), peaks)
+    terms = with_ties(read_terms(program, modes), modes)
+    tie = read_ties(terms, modes)
     earliest, latest, allowed = read_windows(terms, modes)
     present = modes.clock >= 0
     if not allowed.all() or not np.isfinite(earliest[present]).all():
         raise NotAShop("a task has no earliest start, or no room")
     earliest[~present] = earliest[present].min(initial=0.0)
-    lags, covered = read_lags(terms, modes, earliest, latest, np.isin(terms.source, switched))
-    precedence = read_precedence(lags, modes.operations)
+    lags, covered = read_lags(terms, modes, earliest, latest, np.isin(terms.source, switched), tie)
+    precedence = read_precedence(lags, tie)
     unit = float(modes.duration[modes.duration > 0].mean())
 
     cost = np.where(np.isin(np.arange(program.columns), sums), 0.0, program.cost)
     rows = _open_rows(terms, covered | outlasted(terms, modes, lags, precedence.forward), sums)
     terms.lower[sums] = -np.inf  # A peak may be raised to its bound, but a sum is what it is.
-    rules = read_rules(program, modes, terms, rows, measured, cost, unit)
+    rules = read_rules(program, modes, terms, rows, measured, least, cost, unit)
     node = np.full(program.columns, -1)
     node[rules.columns] = modes.operations + 1 + np.arange(len(rules.columns))
     machines, gaps, never = _machines(tasks, unit + modes.duration.max())
@@ -84,7 +87,7 @@ def _settled(program: Program, modes: Modes, peaks: Ints) -> tuple[Modes, Modes,
     breaks, at = modes, np.full(len(modes), np.nan)
     original = np.arange(len(modes))
     while True:
-        terms = read_terms(program, modes)
+        terms = with_ties(read_terms(program, modes), modes)
         earliest, latest, allowed = read_windows(terms, modes)
         needs = modes.needs.tocoo()
         allowed[needs.row[needs.data > terms.upper[peaks][needs.col] * (1 + 1e-9)]] = False

@@ -31,7 +31,7 @@ class Conditions:
         return _key(self.binary, self.one, self.two, size)
 
 
-def read_big_m(program: Program) -> FlexibleShop:
+def read_big_m(program: Program, least: Bools) -> FlexibleShop:
     found = read_disjunctions(program)
     rows, size, chosen = found.rows, program.columns, np.flatnonzero(found.owner >= 0)
     plain = np.setdiff1d(np.append(rows.source, rows.target), found.owner[chosen])
@@ -90,7 +90,7 @@ def read_big_m(program: Program) -> FlexibleShop:
         and _decided(found, conditions)
         and (not changeover.any() or program.lower[clock].min() >= 0)
     )
-    return assemble(rest, modes, _NONE, relaxes, lambda x: _ordered(found, conditions, x))
+    return assemble(rest, modes, _NONE, least, relaxes, lambda x: _ordered(found, conditions, x))
 
 
 def _key(binary: Ints, one: Ints, two: Ints, size: int) -> Ints:

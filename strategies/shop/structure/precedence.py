@@ -18,9 +18,11 @@ class Precedence:
     forward: Bools  # For each lag. The others close cycles, or are negative: maximum time lags.
     job: Ints  # Operations that any chain of lags connects.
     cycle: Ints  # Operations that hold each other back: the strongly connected components.
+    tie: Ints  # Operations that are all present or all absent.
 
 
-def read_precedence(lags: Lags, operations: int) -> Precedence:
+def read_precedence(lags: Lags, tie: Ints) -> Precedence:
+    operations = len(tie)
     longest = np.maximum.reduceat(lags.values, lags.table) if len(lags.table) else np.zeros(0)
     ahead = longest >= 0
     order = topological_order(operations, lags.source[ahead], lags.target[ahead])
@@ -31,6 +33,7 @@ def read_precedence(lags: Lags, operations: int) -> Precedence:
         ahead & (rank[lags.source] < rank[lags.target]),
         connected_components(graph, connection="weak")[1].astype(np.int64),
         connected_components(graph, connection="strong")[1].astype(np.int64),
+        tie,
     )
 
 

@@ -17,6 +17,7 @@ from ..builders.first import first_order
 from .assemble import assemble
 from .big_m import read_big_m
 from .flexible import FlexibleShop
+from .hinges import with_hinges
 from .network import Chains, Network, NotAShop, find_chains, read_network
 from .shop import Shop, Timing
 from .tasks import task_modes
@@ -57,11 +58,14 @@ def _describe_flexible(problem: Problem) -> list[str]:
 
 def read_flexible(problem: Problem) -> FlexibleShop:
     """From the model's tasks, or else from big-M rows that keep times apart."""
-    program = problem.program
+    hinged = with_hinges(problem)
+    program = hinged.program
     if program.no_overlaps is None:
-        return read_big_m(program)
-    switched = np.zeros(0, dtype=np.int64) if problem.derived is None else problem.derived.rows
-    return assemble(program, task_modes(program, problem.tasks.values()), switched)
+        shop = read_big_m(program, hinged.least)
+    else:
+        switched = np.zeros(0, dtype=np.int64) if problem.derived is None else problem.derived.rows
+        shop = assemble(program, task_modes(program, problem.tasks.values()), switched, hinged.least)
+    return replace(shop, finish=lambda x: hinged.restored(shop.finish(x)))
 
 
 def read_shop(program: Program) -> Shop:

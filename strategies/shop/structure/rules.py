@@ -29,8 +29,9 @@ class Rules:
 
 
 def read_rules(
-    program: Program, modes: Modes, terms: Terms, rows: Ints, measured: Bools, cost: Floats, unit: float
-) -> Rules:
+    program: Program, modes: Modes, terms: Terms, rows: Ints, measured: Bools, least: Bools, cost: Floats,
+    unit: float,
+) -> Rules:  # fmt: skip
     """`measured` columns are set by the schedule itself: peaks, and sums over successions."""
     rest = terms.rest[rows].tocoo()
     used = np.zeros(program.columns, dtype=bool)
@@ -44,7 +45,7 @@ def read_rules(
     # A column that costs nothing leans the way from which the tasks push it.
     timed = np.diff(terms.offsets)[rows][rest.row] > 0
     leaning = np.bincount(column, np.sign(value) * timed, count)
-    rises = np.where(cost[columns] != 0, cost[columns] > 0, leaning >= 0)
+    rises = np.where(cost[columns] != 0, cost[columns] > 0, leaning >= 0) | least[columns]
     helps = ((value > 0) == rises[column]) & ~measured[columns[column]]
     ideal = np.where(rises, lower, upper)
     pushed = np.bincount(column, helps, count) > 0

@@ -132,7 +132,7 @@ def read_windows(terms: Terms, modes: Modes) -> tuple[Floats, Floats, Bools]:
 
 
 def read_lags(
-    terms: Terms, modes: Modes, earliest: Floats, latest: Floats, switched: Bools
+    terms: Terms, modes: Modes, earliest: Floats, latest: Floats, switched: Bools, tie: Ints
 ) -> tuple[Lags, Bools]:
     """The lags, and the rows that they say all of. A `switched` row has a big-M that is known to suffice."""
     needed, first, sizes = terms.needed, modes.offsets, np.diff(modes.offsets)
@@ -151,7 +151,10 @@ def read_lags(
     far = np.maximum.reduceat(modes.duration, first[:-1]).sum() / 2 + earliest.max()
     late = np.where(switched[row] & ~is_lag, np.minimum(latest[mode], far), latest[mode])
     least = (slope * np.where(slope > 0, earliest[mode], np.where(slope < 0, late, 0.0))).sum(axis=0)
-    idle = least >= short - terms.noise[row]
+    absent = modes.clock[mode] < 0
+    # The rows that tie two operations forbid one without the other, so the rows on their times need not.
+    torn = (tie[operation[0]] == tie[operation[1]]) & (absent[0] != absent[1]) & slope.any(axis=0)
+    idle = torn | (least >= short - terms.noise[row])
     covered = np.zeros(len(needed), dtype=bool)
     covered[rows] = terms.pure[rows]
     covered[row[~is_lag & ~idle]] = False

@@ -1,8 +1,8 @@
 """A genetic algorithm for projects, with forward-backward improvement of every child.
 
-The crossover is Hartmann's two-point one on activity lists; the improvement is the double justification of
-Valls, Ballestin and Quintanilla. A child takes the place of the member that it is most like, if it is no
-worse.
+The crossover keeps a stretch of one parent in which the resources are busy (Debels and Vanhoucke); the
+improvement is the double justification of Valls, Ballestin and Quintanilla. A child takes the place of the
+member that it is most like, if it is no worse.
 """
 
 from __future__ import annotations
@@ -35,6 +35,7 @@ class Members(Bundle):
     modes: Ints
     starts: Floats
     scores: Floats  # The violation and the cost.
+    work: Floats  # By mode: its duration times its shares of the resources.
     seed: Ints
 
 
@@ -44,12 +45,15 @@ class Genetic:
     def __init__(self, decoder: Decoder, start: Solution, rng: np.random.Generator) -> None:
         self.decoder, self.best, self.rng = decoder, start, rng
         self.children = 0.0  # In the coming round.
+        shop = decoder.shop
+        self._work = shop.modes.duration * (shop.modes.needs @ (1 / shop.tables.resources["capacity"]))
         self._populate(SMALLEST)
 
     def _populate(self, count: int) -> None:
         shape = count + 1, len(self.decoder.shop)
         lists = np.zeros(shape, dtype=np.int64), np.zeros(shape, dtype=np.int64)
-        self._members = Members(*lists, np.zeros(shape), np.full((count + 1, 2), np.inf), new_seed(self.rng))
+        scores = np.full((count + 1, 2), np.inf)
+        self._members = Members(*lists, np.zeros(shape), scores, self._work, new_seed(self.rng))
         self._filled, self._spread, self.made = 0, 0.0, 0
 
     def restart(self, incumbent: Plan | None) -> None:
@@ -109,24 +113,39 @@ def justify(t: Tables, order: Ints) -> None:
 
 
 @inner_kernel
+def densest(m: Members, member: int) -> tuple[int, int]:
+    """Of a few stretches of a member's list, the one whose resources are busiest."""
+    order, starts, size = m.orders[member], m.starts[member], m.orders.shape[1]
+    length, best, most = 1 + int(size * (0.1 + 0.35 * chance(m.seed))), 0, -1.0
+    for _ in range(4):
+        low, work = min(max(draw(m.seed, size - length + 20) - 10, 0), size - length), 0.0
+        for k in range(low, low + length):
+            work += m.work[m.modes[member, order[k]]]
+        density = work / (starts[order[low + length - 1]] - starts[order[low]] + 1e-300)
+        if density > most:
+            best, most = low, density
+    return best, best + length
+
+
+@inner_kernel
 def cross(t: Tables, m: Members, mother: int, father: int) -> None:
-    """The mother's list up to one point, the father's order up to another, and then hers again; mutated."""
+    """A dense stretch of the father's list, with what precedes and follows it in her order; mutated."""
     nodes, child, size = t.nodes, m.orders[-1], m.orders.shape[1]
-    one, two, count = draw(m.seed, size), draw(m.seed, size), 0
-    for op in range(size):
-        nodes[op].mark = 0
+    (low, high), count = densest(m, father), 0
+    for k in range(size):
+        nodes[m.orders[father, k]].mark = (k >= low) + (k >= high)
     for part in range(3):
-        parent, end = father if part == 1 else mother, (min(one, two), max(one, two), size)[part]
+        parent = father if part == 1 else mother
         for op in m.orders[parent]:
-            if count < end and not nodes[op].mark:
-                child[count], m.modes[-1, op], nodes[op].mark = op, m.modes[parent, op], 1
+            if nodes[op].mark == part:
+                child[count], m.modes[-1, op] = op, m.modes[parent, op]
                 count += 1
-    for _ in range(few(m.seed, 0.6)):
+    for _ in range(few(m.seed, 0.6) - 1):
         k, step = draw(m.seed, size), 2 * draw(m.seed, 2) - 1
         op, node = child[k], nodes[child[k]]
         if chance(m.seed) < 0.5:
             m.modes[-1, op] = node.first + draw(m.seed, node.last - node.first)
-        for _ in range(1 + draw(m.seed, size // 3 + 1)):
+        for _ in range(1 + draw(m.seed, size // 5 + 1)):
             tied = not 0 <= k + step < size
             for at in range(node.inward, node.back_out):
                 tied = tied or t.arcs[at].other == child[k + step]

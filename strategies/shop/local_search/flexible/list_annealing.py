@@ -19,7 +19,9 @@ from ...structure.flexible import Solution
 from ...structure.records import Costs, Tables, records
 from .list_moves import HELD, STATE, Walker, propose
 
-HOT, COLD = 0.4, 0.03  # In units of the lower quartile of the rises in cost.
+# In units of the lower quartile of the rises in cost, for a round of `SWEEPS` moves for each operation. A
+# shorter round is colder, since it has no time to mend what heat undoes.
+HOT, COLD, SWEEPS = 0.4, 0.03, 30_000
 SMOOTHING = 2.0  # A makespan has wide plateaus, so the mean end counts too, with so many times its weight.
 LEAST_PENALTY, MOST_PENALTY = 0.5, 1e7
 
@@ -30,17 +32,18 @@ class ListAnnealing:
     def __init__(self, decoder: Decoder, start: Solution, weight: float, rng: np.random.Generator) -> None:
         """`weight` is the makespan's, or 0."""
         shop, size = decoder.shop, len(decoder.shop)
-        self.decoder, self.best, self.hot = decoder, start, HOT
-        job = shop.precedence.job
-        members = shop.precedence.order[np.argsort(job[shop.precedence.order], kind="stable")]
-        held = records(HELD, len(shop.tables.nodes))
-        held["job"][:size] = np.searchsorted(job[members], job)
-        held["job_end"][:size] = np.searchsorted(job[members], job, "right")
+        self.decoder, self.best, self.hot, self._moves = decoder, start, HOT, 0
+        held, members = records(HELD, len(shop.tables.nodes)), np.tile(shop.precedence.order, 2)
+        for low, name, label in ((0, "job", shop.precedence.job), (size, "tie", shop.precedence.tie)):
+            listed = members[low : low + size]
+            listed[:] = listed[np.argsort(label[listed], kind="stable")]
+            held[name][:size] = low + np.searchsorted(label[listed], label)
+            held[f"{name}_end"][:size] = low + np.searchsorted(label[listed], label, "right")
         held["may_wait"][:size] = shop.may_wait
         state = records(
             STATE, 1, penalty=10.0, smoothing=SMOOTHING * weight, grain=shop.grain or shop.unit / 1e3
         )
-        lists = (np.zeros(size, dtype=np.int64) for _ in range(4))
+        lists = (start.order.astype(np.int64) for _ in range(4))
         changed = np.zeros(2 * size + 4, dtype=np.int64)
         self._walker = Walker(state, held, *lists, changed, members, new_seed(rng))  # type: ignore[call-arg]
         self._found = np.zeros((2, size), dtype=np.int64), np.zeros(size + len(shop.tables.resources))
@@ -49,18 +52,17 @@ class ListAnnealing:
         if incumbent is not None and (0.0, incumbent.cost) < self.best.rank:
             theirs = self.decoder.decode(self.decoder.shop.solution(incumbent.x))
             self.best = min(self.best, theirs, key=lambda solution: solution.rank)
-        self.start_from(self.best)
-
-    def start_from(self, solution: Solution) -> None:
-        self.best = self.decoder.decode(solution)
-        self._walker.order[:] = solution.order
+        self.best, self._moves = self.decoder.decode(self.best), 0
+        self._walker.order[:] = self.best.order
         self._walker.state["best_violation"], self._walker.state["best_cost"] = self.best.rank
 
     def step(self, moves: int, progress: float, record: float) -> Iterator[Floats]:
         t, w, (lists, figures) = self.decoder.tables, self._walker, self._found
         state, size = w.state[0], len(w.order)
-        heat = geometric({0: self.hot, 1: min(COLD, self.hot / 2)}, progress)
-        if wander(t, self.decoder.costs, w, lists, figures, moves, heat):
+        self._moves += moves
+        patience = min(self._moves / max(progress, 1e-3) / size / SWEEPS, 1.0) ** (1 / 3)
+        temperature = patience * geometric({0: self.hot, 1: COLD}, progress)
+        if wander(t, self.decoder.costs, w, lists, figures, moves, temperature):
             order, modes = lists.copy()
             self.best = Solution(order, modes, figures[:size].copy(), figures[size:].copy(), figures)
             current = (

@@ -13,8 +13,9 @@ from ...chance import chance, draw, few
 from ...structure.bundle import Bundle
 from ...structure.records import Records, Tables, layout
 
-# An operation in the current solution; the nodes hold the candidate. `job` is a span of `Walker.members`.
-HELD = layout("start end wish", "mode cause job job_end may_wait")
+# An operation in the current solution; the nodes hold the candidate. `job` is a span of `Walker.members`,
+# and so is `tie`, the operations that are present or absent with it.
+HELD = layout("start end wish", "mode cause job job_end tie tie_end may_wait")
 # `scale` follows the lower quartile of the rises in cost, and is the unit of temperature and penalty.
 # The candidate differs from place `low` on. `late` and `changed` count the walker's lists of those names.
 STATE = layout(
@@ -22,6 +23,7 @@ STATE = layout(
     "late changed resource feasible low",
 )
 CRITICAL = 0.6  # The share of moves that take an operation from a chain that causes a cost.
+JOB_MOVES = 0.06  # The share that take a whole job.
 LONGEST_CHAIN = 200
 
 
@@ -34,7 +36,7 @@ class Walker(Bundle):
     spare: Ints
     late: Ints  # The operations whose starts cost something.
     changed: Ints  # Those whose mode or wish the move has changed.
-    members: Ints  # Job by job.
+    members: Ints  # Job by job, and then tie by tie.
     seed: Ints
 
 
@@ -104,7 +106,9 @@ def pick(w: Walker) -> tuple[int, bool]:
 def other_mode(t: Tables, w: Walker, op: int) -> int:
     """Another of its modes, more often a short one."""
     node = t.nodes[op]
-    choices = node.last - node.first - 1
+    choices = node.last - node.first - 1 - (w.held[op].tie_end - w.held[op].tie > 1)
+    if choices < 1:
+        return int(node.mode)
     mode: int = node.first + draw(w.seed, choices)
     if chance(w.seed) < 0.6:
         mode = min(mode, node.first + draw(w.seed, choices))
@@ -121,15 +125,28 @@ def move_job(t: Tables, w: Walker, op: int, shift: int) -> None:
 
 
 @inner_kernel
-def toggle_job(t: Tables, w: Walker, op: int) -> None:
-    """Take on all of a job's optional operations, or drop them all. Absence is an operation's last mode."""
-    wanted = not t.modes[t.nodes[op].mode].present
-    for k in range(w.held[op].job, w.held[op].job_end):
-        node = t.nodes[w.members[k]]
-        if not t.modes[node.last - 1].present and node.last - node.first > 1:
-            choices = node.last - node.first - 1
-            mode = node.first + min(draw(w.seed, choices), draw(w.seed, choices))
-            change(t, w, w.members[k], mode if wanted else node.last - 1)
+def toggle(t: Tables, w: Walker, op: int, time: float) -> None:
+    """Drop an optional operation and those tied to it, or list them to run one after another from `time`.
+
+    Now and then its whole job goes with it. Absence is an operation's last mode.
+    """
+    held, wanted = w.held[op], not t.modes[t.nodes[op].mode].present
+    low, high = (held.job, held.job_end) if chance(w.seed) < 0.15 else (held.tie, held.tie_end)
+    place, pace = 0, 1 + 2 * chance(w.seed) ** 2
+    for k in range(low, high):
+        member = w.members[k]
+        node = t.nodes[member]
+        choices = node.last - node.first - 1
+        if t.modes[node.last - 1].present or not choices or t.modes[node.mode].present == wanted:
+            continue
+        mode = node.first + min(draw(w.seed, choices), draw(w.seed, choices))
+        change(t, w, member, mode if wanted else node.last - 1)
+        if wanted:
+            time = max(time, t.modes[mode].earliest)
+            while place + 1 < len(w.order) and w.held[w.order[place + 1]].start <= time:
+                place += 1
+            drag(t, w, member, place)
+            time += pace * node.duration
 
 
 @inner_kernel
@@ -180,14 +197,19 @@ def propose(t: Tables, w: Walker) -> bool:
         node.wish = -np.inf
     optional = not t.modes[node.last - 1].present
     if optional and (chance(seed) < 0.15 or not t.modes[node.mode].present):
-        toggle_job(t, w, op)
-        other = draw(seed, size)
-        if luck < 0.5 and t.modes[nodes[other].mode].present == t.modes[node.mode].present:
-            toggle_job(t, w, other)
-        move_job(t, w, op, nodes[other].rank - place if chance(seed) < 0.6 else 0)
+        # Half the time another makes room for it, or takes its place.
+        other, present = draw(seed, size), t.modes[node.mode].present
+        time = w.held[w.members[w.held[op if present else other].tie]].start
+        toggle(t, w, op, time)
+        if luck < 0.5 and t.modes[w.held[other].mode].present != present:
+            toggle(t, w, other, time)
         return True
-    if job.job_end - job.job > 1 and chance(seed) < 0.06:
-        move_job(t, w, op, nodes[rival(t, w, op, steps)].rank - place)
+    if 1 < job.job_end - job.job < size and chance(seed) < JOB_MOVES:
+        other = rival(t, w, op, steps if chance(seed) < 0.5 else steps * (1 + draw(seed, 10)))
+        shift = nodes[other].rank - place
+        move_job(t, w, op, shift)
+        if luck < 0.5 and w.held[other].job != job.job:
+            move_job(t, w, other, -shift)
         return bool(node.rank != place)
     if node.last - node.first > 1 and chance(seed) < 0.45:
         change(t, w, op, other_mode(t, w, op))

@@ -1,0 +1,33 @@
+title: Flexible shops and projects, beside PyJobShop on CP-SAT
+strategies:
+  auto: {strategy: auto, solver: highs}
+  pyjobshop: {strategy: pyjobshop, plugins: pyjobshop_peer.py}
+time_limit: 30
+workers: 2
+groups:
+  fjsp:
+    models: flexible_jobshop
+    data: data/fjsp/*.txt
+    best_known: data/fjsp/best_known.csv
+  unrelated:
+    models: unrelated_machines
+    data: data/unrelated/*.txt
+    best_known: data/unrelated/best_known.csv
+  tardiness:
+    models: weighted_tardiness
+    data: data/tardiness/*.instance
+    best_known: data/tardiness/best_known.csv
+  rcpsp:
+    models: project
+    data: data/rcpsp/*.sm
+    best_known: data/rcpsp/best_known.csv
+  waiting:
+    models: jobshop_waiting.lot
+    data: data/jobshop/ta[24]1
+    strategies: {auto: {strategy: auto, solver: highs}}
+    best_known: {file: data/jobshop/best_known.csv, column: upper_bound}
+  large:
+    models: flexible_changeovers.lot
+    data: {generate: jobshop, with: {jobs: 250, machines: 20}, label: "{jobs}x{machines}"}
+    strategies: {auto: {strategy: auto, solver: highs}}
+    time_limit: 10
