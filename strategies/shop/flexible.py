@@ -33,7 +33,7 @@ TRIAL = 0.12  # The share of the time in which a special search shows whether it
 POLISH = 0.25  # The share that is left for annealing on the whole model, if it sees nearly enough.
 NEARLY = 0.02  # The relative error of a relaxation that is nearly enough.
 LONGEST = 600.0  # Seconds: the most that shares are taken of.
-WARM = 0.25  # Annealing's first temperature after a special search.
+WARM, REPAIRING = 0.25, 0.1  # Annealing's first temperature after a special search, and to repair its best.
 # The moves that one of `iterations` stands for.
 LIST_MOVES, PARALLEL_MOVES, CHILDREN, DESCENTS = 5000, 100_000, 200, 20
 ROUND = 20_000.0  # Moves for each job in the first round of annealing on parallel machines.
@@ -45,6 +45,7 @@ class Scheduler:
     def __init__(self, shop: FlexibleShop) -> None:
         self.shop, self.goals = shop, read_goals(shop)
         self.best: Solution | None = None
+        self.relaxed: Solution | None = None  # The best that a special search saw, feasible or not.
         self.decoder_first = True  # On a first run, workers that differ in this share the compiling.
 
     @cached_property
@@ -138,6 +139,10 @@ class Scheduler:
         def judge(order: Ints, modes: Ints) -> float:
             solution = self.decoder.of(order, modes)
             self.keep(search, solution, "flexible_tabu")
+            self.relaxed = min(solution, self.relaxed or solution, key=worth)
+            return worth(solution)
+
+        def worth(solution: Solution) -> float:
             return (solution.cost - self.goals.rest) / goal.weight + solution.violation * self.shop.unit
 
         memetic = Memetic(search, self.shop, goal, judge)
@@ -168,6 +173,7 @@ class Scheduler:
             share = 1 - POLISH if walk.error > 1e-9 else 1.0
             search.run(partial(_cool, walk, rounds, by), *_share(search, share, moves))
         self.keep(search, walk.best, by)
+        self.relaxed = walk.relaxed if isinstance(walk, ParallelAnnealing) else None
 
     def _project(self, search: Search, start: Solution) -> None:
         from .local_search.flexible.genetic import Genetic
@@ -183,9 +189,16 @@ class Scheduler:
     def _anneal(self, search: Search) -> None:
         from .local_search.flexible.list_annealing import ListAnnealing
 
+        weight = self.goals.makespan.weight if self.goals.makespan else 0.0
+        if self.relaxed is not None and self.relaxed.violation:
+            # A good schedule that breaks a side rule is often a few moves from a good one that does not.
+            walk = ListAnnealing(self.decoder, self.relaxed, weight, search.rng)
+            walk.hot = REPAIRING
+            repair = partial(_cool, walk, Schedule(math.inf), "annealing")
+            search.branch(None).run(repair, *_share(search, TRIAL, LIST_MOVES))
+            self.keep(search, walk.best, "annealing")
         assert self.best is not None
-        makespan = self.goals.makespan
-        walk = ListAnnealing(self.decoder, self.best, makespan.weight if makespan else 0.0, search.rng)
+        walk = ListAnnealing(self.decoder, self.best, weight, search.rng)
         if self.kind != "mixed" and not self.best.violation:
             walk.hot = WARM
         run = partial(_cool, walk, Schedule(200.0 * len(self.shop), growth=4.0), "annealing")

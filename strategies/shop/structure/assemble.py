@@ -30,7 +30,7 @@ def assemble(
     relaxes: bool = True,
     finish: Callable[[Floats], Floats] = lambda x: x,
 ) -> FlexibleShop:
-    """`switched` lists the rows whose big-M was derived. The `least` columns are as low as their rows allow."""
+    """`switched` lists the rows whose big-M was derived. `least` columns are as low as rows allow."""
     tasks = program.no_overlaps
     assert tasks is not None
     peaks = tasks.cumulatives.peaks if tasks.cumulatives is not None else np.zeros(0, dtype=np.int64)

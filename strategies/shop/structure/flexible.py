@@ -79,6 +79,10 @@ class FlexibleShop:
         rising = np.append(0, np.cumsum(self.costs.factors["slope"] > 0))
         own = nodes[terms["node"]]
         waits[terms["node"][rising[terms["table"] + own["last"]] > rising[terms["table"] + own["first"]]]] = 1
+        rules = self.costs.rules  # And a column that gains as the operation pushes it up, as at a discount.
+        for first, last in self.costs.derived[self.costs.derived["cost"] < 0][["first", "last"]].tolist():
+            for low, high in rules[first:last][rules["own"][first:last] > 0][["first", "last"]].tolist():
+                waits[terms["node"][low:high]] = True
         return waits[: len(self)]
 
     def plan(self, solution: Solution) -> Floats:

@@ -1,6 +1,6 @@
 """`piecewise` as a sum of hinges `max(0, value - left)` and steps `[value > left]`, one for each breakpoint.
 
-The columns of the multiple-choice model hang together by equations, so no one of them follows from a schedule.
+The columns of the multiple-choice model hang together by equations, so none follows from a schedule.
 Hinges and steps do, each by one row; and the hinges of a convex cost are plain tardiness.
 """
 

@@ -1,4 +1,4 @@
-"""Optional operations that are all present or all absent, such as the steps of an order that may be refused."""
+"""Optional operations that are all present or all absent, as are the steps of an optional order."""
 
 from __future__ import annotations
 

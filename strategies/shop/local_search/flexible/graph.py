@@ -19,7 +19,8 @@ from ...structure.bundle import Bundle
 from ...structure.records import Record, Records, Tables, layout
 
 # `length` is that of the longest path, which ends at `closer`. `record` is the least since `found_at`.
-STATE = layout("length makespan reference record step thrift", "closer clock found_at tenure spread")
+# `overdue` came too late for a maximum time lag, and `failures` counts the moves in a row that were undone.
+STATE = layout("length reference record step thrift", "closer clock found_at tenure spread overdue failures")
 PASSES = 6  # Of the heads, before maximum time lags are taken to form a cycle of positive length.
 
 
@@ -133,10 +134,13 @@ def retime(t: Tables, g: Graph, low: int, high: int) -> bool:
             late.pull, high = leaving(t, g, late.mode), max(high, late.rank)
     for _ in range(PASSES):
         set_heads(t, g, low)
-        low = size
+        low, missed = size, 0
         for at in g.back_arcs:
             early, late = nodes[t.arcs[at].other], nodes[t.arcs[t.arcs[at].twin].other]
             if late.start + t.arcs[at].lag > early.start + noise:
+                missed += late.start > late.push
+                if late.start > late.push and draw(g.seed, missed) == 0:
+                    state.overdue = t.arcs[t.arcs[at].twin].other
                 early.start = early.push = late.start + t.arcs[at].lag
                 low = min(low, early.rank)
         if low == size:
@@ -250,3 +254,22 @@ def reinsert(t: Tables, g: Graph, op: int, mode: int, before: int) -> tuple[bool
     lines[place] = op
     relink(t, g, machine, place - 1, g.spans[machine, 1])
     return moved, low, high
+
+
+@lean_kernel
+def mend(t: Tables, g: Graph, swaps: int) -> bool:
+    """After a failed `retime`: overdue operations pass those that hold them up, until the lags are met."""
+    nodes = t.nodes
+    for _ in range(swaps):
+        op = cause = g.state[0].overdue
+        while cause >= 0:  # Back along its job, to the operation that waited for a machine.
+            op, cause = cause, -1
+            for at in range(nodes[op].inward, nodes[op].outward):
+                if nodes[t.arcs[at].other].start + t.arcs[at].lag >= nodes[op].start:
+                    cause = t.arcs[at].other
+        rival = nodes[op].before
+        if rival < len(g.order):
+            reinsert(t, g, rival, nodes[rival].mode, op)
+        if load(t, g):
+            return True
+    return False

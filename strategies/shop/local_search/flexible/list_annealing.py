@@ -19,9 +19,10 @@ from ...structure.flexible import Solution
 from ...structure.records import Costs, Tables, records
 from .list_moves import HELD, STATE, Walker, propose
 
-# In units of the lower quartile of the rises in cost, for a round of `SWEEPS` moves for each operation. A
-# shorter round is colder, since it has no time to mend what heat undoes.
-HOT, COLD, SWEEPS = 0.4, 0.03, 30_000
+# In units of the lower quartile of the rises in cost, for a round of `SWEEPS` moves for each pair of
+# operations. A shorter round is colder, since it has no time to mend what a high temperature undoes.
+HOT, COLD, SWEEPS = 0.4, 0.03, 300
+HOTTEST = 3.0  # After a round that was long enough to settle and brought nothing, the next starts hotter.
 SMOOTHING = 2.0  # A makespan has wide plateaus, so the mean end counts too, with so many times its weight.
 LEAST_PENALTY, MOST_PENALTY = 0.5, 1e7
 
@@ -33,6 +34,7 @@ class ListAnnealing:
         """`weight` is the makespan's, or 0."""
         shop, size = decoder.shop, len(decoder.shop)
         self.decoder, self.best, self.hot, self._moves = decoder, start, HOT, 0
+        self._opening = start.rank
         held, members = records(HELD, len(shop.tables.nodes)), np.tile(shop.precedence.order, 2)
         for low, name, label in ((0, "job", shop.precedence.job), (size, "tie", shop.precedence.tie)):
             listed = members[low : low + size]
@@ -52,7 +54,10 @@ class ListAnnealing:
         if incumbent is not None and (0.0, incumbent.cost) < self.best.rank:
             theirs = self.decoder.decode(self.decoder.shop.solution(incumbent.x))
             self.best = min(self.best, theirs, key=lambda solution: solution.rank)
+        if self._moves > SWEEPS / 10 * len(self.best.order) ** 2 and self.best.rank >= self._opening:
+            self.hot = min(3 * self.hot, HOTTEST)
         self.best, self._moves = self.decoder.decode(self.best), 0
+        self._opening = self.best.rank
         self._walker.order[:] = self.best.order
         self._walker.state["best_violation"], self._walker.state["best_cost"] = self.best.rank
 
@@ -60,7 +65,7 @@ class ListAnnealing:
         t, w, (lists, figures) = self.decoder.tables, self._walker, self._found
         state, size = w.state[0], len(w.order)
         self._moves += moves
-        patience = min(self._moves / max(progress, 1e-3) / size / SWEEPS, 1.0) ** (1 / 3)
+        patience = min(self._moves / max(progress, 1e-3) / size**2 / SWEEPS, 1.0) ** 0.3
         temperature = patience * geometric({0: self.hot, 1: COLD}, progress)
         if wander(t, self.decoder.costs, w, lists, figures, moves, temperature):
             order, modes = lists.copy()

@@ -81,7 +81,7 @@ class Memetic:
     def adopt(self, order: Ints, modes: Ints) -> bool:
         """Improve a schedule and share it, and take in the other workers'. False if it misses a lag."""
         tabu, looks = self.tabu, 0
-        if tabu.length(order, modes) == np.inf:
+        if tabu.length(order, modes, swaps=len(order)) == np.inf:
             return False
 
         def halt(order: Ints, modes: Ints, length: float) -> bool:

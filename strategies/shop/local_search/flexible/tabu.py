@@ -15,19 +15,19 @@ import numpy as np
 from .....dsl.compiled.arrays import Floats, Ints
 from ....compiled.kernels import inlined, inner_kernel, lean_kernel
 from ...builders.decoder import Decoder
-from ...builders.serial import lag_of, set_modes
+from ...builders.serial import lag_of, set_mode, set_modes
 from ...builders.timeline import gap
 from ...chance import chance, draw, new_seed
 from ...structure.bundle import Bundle
 from ...structure.flexible import FlexibleShop
 from ...structure.records import Record, Records, Tables, layout, records
-from .graph import STATE, Graph, leaving, load, needs, ready_at, reinsert, retime, slot_of
+from .graph import STATE, Graph, leaving, load, mend, needs, ready_at, reinsert, retime, slot_of
 
 SLOTS = 2**14  # Forbidden arcs are hashed, so that memory does not grow with the pairs of operations.
 TENURE, SPREAD = 3, 14
-THRIFT = (
-    0.5  # What a unit of time that a move adds to the machines' work counts for, beside the path's length.
-)
+THRIFT = 0.5  # What a unit of time that a move adds to the machines' work counts for, beside the path's.
+SWAPS = 6  # The most that may mend a move which misses a maximum time lag.
+FAILED_TENURE = 10  # A move that was undone seems as good as before, so it is tabu for so much longer.
 REACH = 40  # The most places that an operation moves on its machine.
 WORK_BETWEEN_CHECKS = 1_000_000  # Moves times operations: about 20 ms.
 # The best move that is allowed, and one of the others at random, in case none is.
@@ -38,7 +38,7 @@ CHOICE = layout("score", "op mode before")
 class Memory(Bundle):
     arcs: Ints  # Until when an order of two operations is tabu.
     modes: Ints
-    path: Ints
+    path: Ints  # A critical path; during a move, the order to return to.
     choices: Records
     best: Ints  # Rows for the order and the modes.
 
@@ -67,11 +67,12 @@ class FlexibleTabu:
         )  # fmt: skip
         self.state = state[0]
 
-    def length(self, order: Ints, modes: Ints) -> float:
-        """Take up a solution. Gives its longest path, which is infinite if its lags cannot be met."""
+    def length(self, order: Ints, modes: Ints, swaps: int = 0) -> float:
+        """Take up a solution. Gives its longest path; infinity if so many `swaps` do not meet its lags."""
         self.graph.order[:] = order
         set_modes(self.tables, modes)
-        return float(self.state["length"]) if load(self.tables, self.graph) else np.inf
+        met = load(self.tables, self.graph) or mend(self.tables, self.graph, swaps)
+        return float(self.state["length"]) if met else np.inf
 
     def improve(self, patience: int, halt: Callable[[Ints, Ints, float], bool]) -> tuple[Ints, Ints]:
         """From the solution that was taken up, until `patience` moves in a row bring nothing.
@@ -130,7 +131,7 @@ def consider(
     score = length + state.thrift * work
     if score < m.choices[0].score + state.step:
         # A record is worth a tabu move, but a machine that is left says little of the makespan.
-        allowed = not tabu or (length < state.record and work == 0)
+        allowed = not tabu or (length < state.record and work == 0 and not state.failures)
         choice = m.choices[0 if allowed else 1]
         score = score + state.step * chance(g.seed) if allowed else chance(g.seed)
         if score < choice.score:
@@ -304,12 +305,20 @@ def walk(t: Tables, g: Graph, m: Memory, end: int) -> None:
         )
         state.clock += 1
         until = state.clock + state.tenure + draw(g.seed, state.spread)
+        longest = state.length + t.facts[0].unit
+        for k in range(len(g.order) if len(g.back_arcs) else 0):
+            m.path[k] = g.order[k]
         moved, low, high = reinsert(t, g, op, choice.mode, choice.before)
-        if moved and not retime(t, g, low, high):
-            reinsert(t, g, op, mode, before)
+        swaps = low - low + SWAPS  # Not a literal, for which numba would compile `mend` again.
+        if moved and not (retime(t, g, low, high) or (mend(t, g, swaps) and state.length <= longest)):
+            for k in range(len(g.order)):
+                g.order[k] = m.path[k]
+            set_mode(t, node, mode)
             moved = False
             if not load(t, g):
                 return
+        state.failures = 0 if moved else state.failures + 1
+        until += 0 if moved else FAILED_TENURE
         if choice.mode != mode:
             m.modes[mode if moved else choice.mode] = until
         elif moved:
