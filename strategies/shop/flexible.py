@@ -161,19 +161,28 @@ class Scheduler:
             memetic.step()
 
     def _parallel(self, search: Search, start: Solution) -> None:
+        from . import warm_flexible as warm
         from .local_search.flexible.one_machine import OneMachine, suits
         from .local_search.flexible.parallel import ParallelAnnealing
 
-        alone = suits(self.shop)
-        walk = (OneMachine if alone else ParallelAnnealing)(self.decoder, start, self.goals, search.rng)
-        by, moves = ("iterated_local_search", DESCENTS) if alone else ("parallel_annealing", PARALLEL_MOVES)
-        rounds = Schedule(math.inf, batch=2) if alone else Schedule(ROUND * len(self.shop), growth=4.0)
-        search.run(partial(_cool, walk, rounds, by), *_share(search, TRIAL / 3, moves))
-        if walk.error <= NEARLY:
-            share = 1 - POLISH if walk.error > 1e-9 else 1.0
-            search.run(partial(_cool, walk, rounds, by), *_share(search, share, moves))
+        if suits(self.shop):
+            alone, by = OneMachine(self.decoder, start, self.goals, search.rng), "iterated_local_search"
+            for share in (TRIAL / 3, 1 - POLISH, 1.0):
+                run = partial(_cool, alone, Schedule(math.inf, batch=2), by)
+                search.run(run, *_share(search, share, DESCENTS))
+                self.keep(search, alone.best, by)
+                if alone.error > 1e-9:
+                    break
+            if alone.error <= 1e-9 or not self._ready(search, warm.parallel):
+                return
+        walk, by = (
+            ParallelAnnealing(self.decoder, self.best or start, self.goals, search.rng),
+            "parallel_annealing",
+        )
+        run = partial(_cool, walk, Schedule(ROUND * len(self.shop), growth=4.0), by)
+        search.run(run, *_share(search, TRIAL / 3, PARALLEL_MOVES))
+        search.run(run, *_share(search, 1.0 if walk.exact else 1 - POLISH, PARALLEL_MOVES))
         self.keep(search, walk.best, by)
-        self.relaxed = walk.relaxed if isinstance(walk, ParallelAnnealing) else None
 
     def _project(self, search: Search, start: Solution) -> None:
         from .local_search.flexible.genetic import Genetic

@@ -54,29 +54,28 @@ def read_disjunctions(program: Program) -> Disjunctions:
         raise NotAShop("no binary orders two times")
     program = _with_tight_ends(program, binary, lags)
     lags = _switched(_without_ends(program, binary), binary)
-    entries, pair, size = lags.switches.tocoo(), lags.pair(), program.columns
-    least, most = np.full(size, size**2), np.full(size, -1)
-    np.minimum.at(least, entries.col, pair[entries.row])
-    np.maximum.at(most, entries.col, pair[entries.row])
+    pair, size, meets = lags.pair(), program.columns, (lags.switches != 0).astype(np.float64)
+    least, most = _pairs_met(meets, pair)
 
+    # A mode's binary may meet its pairs only through theirs: `y[a, b] + y[b, a] >= at[a] + at[b] - 1`.
+    short = (np.diff(program.matrix.indptr) <= 4) & (np.diff(_masked(program.matrix, ~binary).indptr) == 0)
+    links = (program.matrix[np.flatnonzero(short)] != 0).astype(np.float64)
     choices = _one_hot(program, binary)
-    members = choices.tocoo()
-    low, high = np.full(choices.shape[0], size**2), np.full(choices.shape[0], -1)
-    np.minimum.at(low, members.row, least[members.col])
-    np.maximum.at(high, members.row, most[members.col])
-    choices = choices[low < high]
+    reach = (meets + _masked(meets, least == most) @ links.T @ links) @ choices.T
+    wide = np.less(*_pairs_met(reach, pair))
+    choices = choices[wide]
     if (choices.sum(axis=0) > 1).any():
         raise NotAShop("a binary is part of two choices")
     each = np.tile(np.arange(len(pair)), 2)
     times = scattered(each, np.append(lags.source, lags.target), 1.0, (len(pair), size))
     owner = np.full(size, -1)
     if choices.shape[0]:
-        owners = np.ravel(((choices @ (lags.switches != 0).T) @ times).argmax(axis=1))
+        owners = np.ravel((reach.T.tocsr()[wide] @ times).argmax(axis=1))
         owner[choices.indices] = np.repeat(owners, np.diff(choices.indptr))
         if len(np.unique(owners)) < len(owners):
             raise NotAShop("an operation has two choices")
 
-    switched = (lags.switches != 0) @ ((least == most) & (owner < 0)).astype(np.float64) > 0
+    switched = meets @ ((least == most) & (owner < 0)).astype(np.float64) > 0
     rising = lags.source < lags.target
     rows = lags.only(
         switched & np.isin(pair, np.intersect1d(pair[switched & rising], pair[switched & ~rising]))
@@ -91,6 +90,15 @@ def read_disjunctions(program: Program) -> Disjunctions:
     if (owner[tied.col[~own]] < 0).any() or pairs.shape[1] > len(ties):
         raise NotAShop("the ordering binaries are in other rules too")
     return Disjunctions(program, rows, ordering, owner, ties)
+
+
+def _pairs_met(meets: Matrix, pair: Ints) -> tuple[Ints, Ints]:
+    """For each column, the least and the greatest `pair` of the rows that it is in."""
+    entries, size = meets.tocoo(), meets.shape[1]
+    least, most = np.full(size, pair.max(initial=0) + 1), np.full(size, -1)
+    np.minimum.at(least, entries.col, pair[entries.row])
+    np.maximum.at(most, entries.col, pair[entries.row])
+    return least, most
 
 
 def _masked(matrix: Matrix, columns: Bools) -> Matrix:

@@ -1,7 +1,8 @@
 """The disjunctive graph of a flexible shop's schedule, with its heads and tails, as operations move.
 
 Heads are the nodes' starts. A tail is the longest path from a start to the makespan. A deadline is a path
-too: it counts as if the makespan that is sought, `reference`, were missed by as much.
+too: it counts as if the makespan that is sought, `reference`, were missed by as much. Maximum time lags
+that cannot be met make a cycle of positive length, which then stands in for the critical path.
 """
 
 from __future__ import annotations
@@ -19,9 +20,9 @@ from ...structure.bundle import Bundle
 from ...structure.records import Record, Records, Tables, layout
 
 # `length` is that of the longest path, which ends at `closer`. `record` is the least since `found_at`.
-# `overdue` came too late for a maximum time lag, and `failures` counts the moves in a row that were undone.
-STATE = layout("length reference record step thrift", "closer clock found_at tenure spread overdue failures")
-PASSES = 6  # Of the heads, before maximum time lags are taken to form a cycle of positive length.
+# `cycle` counts the operations in `path` while a lag is missed. `blocked`: the last move could not be made.
+STATE = layout("length reference record step thrift", "closer clock found_at tenure spread cycle blocked")
+PASSES = 12  # Of the heads, before maximum time lags are taken to form a cycle of positive length.
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,7 @@ class Graph(Bundle):
     delivery: Floats  # By mode: from the start to the makespan.
     back_arcs: Ints  # The out-arcs that are maximum time lags, from the latest source to the earliest.
     closers: Ints  # The operations at which a path can end.
+    path: Ints  # A critical path or a cycle, from its end.
     spare: Ints
     seed: Ints
 
@@ -123,30 +125,64 @@ def set_tails(t: Tables, g: Graph, high: int) -> None:
 
 
 @inner_kernel
-def retime(t: Tables, g: Graph, low: int, high: int) -> bool:
-    """Heads from rank `low` on and tails from rank `high` back. False if maximum time lags cannot be met."""
+def trace(t: Tables, g: Graph, op: int) -> tuple[int, bool]:
+    """Fill `path` with a longest path to `op`, taken at random, or with a positive cycle that it runs into.
+
+    Gives the number of operations, and whether they are such a cycle.
+    """
+    nodes, none, noise, count, excess = t.nodes, len(g.order), t.facts[0].noise, 0, 0.0
+    while op != none and not nodes[op].mark:
+        node, own = nodes[op], op
+        g.path[count], node.mark, node.key = op, count + 1, excess
+        count += 1
+        op, most, ties = node.before, nodes[node.before].end + node.lead, 1
+        pushed = node.push > t.modes[node.mode].earliest
+        for at in range(node.back_in if pushed else node.inward, node.outward):
+            arc = t.arcs[at]
+            time = nodes[arc.other].start + arc.lag
+            # Where no waiting is allowed, each of two operations seems to hold the other up.
+            if arc.other == node.cause if at < node.inward else nodes[arc.other].cause != own:
+                ties = 1 if time > most + noise else ties + (time >= most - noise)
+                if time >= most - noise and (ties == 1 or draw(g.seed, ties) == 0):
+                    op, most = arc.other, time
+        op = none if most < t.modes[node.mode].earliest - noise else op
+        excess += most - node.start
+    first = nodes[op].mark - 1
+    for k in range(count):
+        nodes[g.path[k]].mark = 0
+    if op == none or excess <= nodes[op].key + noise:
+        return count, False
+    size, turn = count - first, 0
+    for k in range(size):  # So that the ends of `path` split no block.
+        g.spare[k] = g.path[first + k]
+        turn = k if k and nodes[g.spare[k - 1]].before != g.spare[k] else turn
+    for k in range(size):
+        g.path[k] = g.spare[(k + turn) % size]
+    return size, True
+
+
+@inner_kernel
+def retime(t: Tables, g: Graph, low: int, high: int) -> None:
+    """Heads from rank `low` on and tails from rank `high` back. With a `cycle` they are only a guide."""
     nodes, state, size, noise = t.nodes, g.state[0], len(g.order), t.facts[0].noise
     for at in g.back_arcs:
         early, late = nodes[t.arcs[at].other], nodes[t.arcs[t.arcs[at].twin].other]
         if early.push > t.modes[early.mode].earliest:
-            early.push, low = t.modes[early.mode].earliest, min(low, early.rank)
+            early.push, early.cause, low = t.modes[early.mode].earliest, -1, min(low, early.rank)
         if late.pull > leaving(t, g, late.mode):
             late.pull, high = leaving(t, g, late.mode), max(high, late.rank)
     for _ in range(PASSES):
         set_heads(t, g, low)
-        low, missed = size, 0
+        low, missed, overdue = size, 0, size
         for at in g.back_arcs:
             early, late = nodes[t.arcs[at].other], nodes[t.arcs[t.arcs[at].twin].other]
             if late.start + t.arcs[at].lag > early.start + noise:
-                missed += late.start > late.push
-                if late.start > late.push and draw(g.seed, missed) == 0:
-                    state.overdue = t.arcs[t.arcs[at].twin].other
                 early.start = early.push = late.start + t.arcs[at].lag
-                low = min(low, early.rank)
-        if low == size:
+                early.cause, low, missed = t.arcs[t.arcs[at].twin].other, min(low, early.rank), missed + 1
+                overdue = early.cause if draw(g.seed, missed) == 0 else overdue
+        state.cycle, closed = trace(t, g, overdue)
+        if closed or not missed:
             break
-    if low < size:
-        return False
     state.length, ties = -np.inf, 0
     for op in g.closers:
         length = nodes[op].start + nodes[op].pull
@@ -154,7 +190,7 @@ def retime(t: Tables, g: Graph, low: int, high: int) -> bool:
             ties = 1 if length > state.length + noise else ties + 1
             state.length, state.closer = length, op if ties == 1 or draw(g.seed, ties) == 0 else state.closer
     high = size - 1 if len(t.breaks) else high
-    for _ in range(PASSES):
+    for _ in range(2 if state.cycle else PASSES):
         set_tails(t, g, high)
         high = -1
         for k in range(len(g.back_arcs) - 1, -1, -1):
@@ -165,11 +201,10 @@ def retime(t: Tables, g: Graph, low: int, high: int) -> bool:
                 high = max(high, late.rank)
         if high < 0:
             break
-    return True
 
 
 @lean_kernel
-def load(t: Tables, g: Graph) -> bool:
+def load(t: Tables, g: Graph) -> None:
     """Take up `order` and the nodes' modes."""
     none = len(g.order)
     t.nodes[none].end = -np.inf if len(t.gaps) == 1 else 0.0  # A first changeover counts from 0.
@@ -179,14 +214,14 @@ def load(t: Tables, g: Graph) -> bool:
     for k in range(none):
         node = t.nodes[g.order[k]]
         node.rank, node.before, node.after, node.lead, node.mark = k, none, none, 0.0, 0
-        node.push, node.pull = t.modes[node.mode].earliest, leaving(t, g, node.mode)
+        node.push, node.pull, node.cause = t.modes[node.mode].earliest, leaving(t, g, node.mode), -1
         if node.machine >= 0:
             g.lines[g.spans[node.machine, 1]] = g.order[k]
             g.spans[node.machine, 1] += 1
     for machine in range(len(g.spans)):
         g.lines[g.spans[machine, 1]] = none
         relink(t, g, machine, g.spans[machine, 0], g.spans[machine, 1])
-    return retime(t, g, none - none, none - 1)
+    retime(t, g, none - none, none - 1)
 
 
 @inner_kernel
@@ -247,29 +282,10 @@ def reinsert(t: Tables, g: Graph, op: int, mode: int, before: int) -> tuple[bool
         machine, place = node.machine, home
     elif mode != node.mode:
         set_mode(t, node, mode)
-        node.push, node.pull = t.modes[mode].earliest, leaving(t, g, mode)
+        node.push, node.pull, node.cause = t.modes[mode].earliest, leaving(t, g, mode), -1
     g.spans[machine, 1] += 1
     for k in range(g.spans[machine, 1], place, -1):
         lines[k] = lines[k - 1]
     lines[place] = op
     relink(t, g, machine, place - 1, g.spans[machine, 1])
     return moved, low, high
-
-
-@lean_kernel
-def mend(t: Tables, g: Graph, swaps: int) -> bool:
-    """After a failed `retime`: overdue operations pass those that hold them up, until the lags are met."""
-    nodes = t.nodes
-    for _ in range(swaps):
-        op = cause = g.state[0].overdue
-        while cause >= 0:  # Back along its job, to the operation that waited for a machine.
-            op, cause = cause, -1
-            for at in range(nodes[op].inward, nodes[op].outward):
-                if nodes[t.arcs[at].other].start + t.arcs[at].lag >= nodes[op].start:
-                    cause = t.arcs[at].other
-        rival = nodes[op].before
-        if rival < len(g.order):
-            reinsert(t, g, rival, nodes[rival].mode, op)
-        if load(t, g):
-            return True
-    return False

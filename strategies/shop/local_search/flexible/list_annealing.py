@@ -122,7 +122,9 @@ def reject(t: Tables, w: Walker) -> None:
 
 
 @lean_kernel
-def wander(t: Tables, c: Costs, w: Walker, lists: Ints, figures: Floats, moves: int, heat: float) -> bool:
+def wander(
+    t: Tables, c: Costs, w: Walker, lists: Ints, figures: Floats, moves: int, temperature: float
+) -> bool:
     """Try so many moves. True if a new best was written to `lists` and `figures`."""
     state, size, improved = w.state[0], len(w.order), False
     state.feasible = 0
@@ -132,11 +134,12 @@ def wander(t: Tables, c: Costs, w: Walker, lists: Ints, figures: Floats, moves: 
         if move and not propose(t, w):
             reject(t, w)
             continue
-        late, spread = schedule(t, w.order, state.low), 0.0
+        late, spread, present = schedule(t, w.order, state.low), 0.0, 0
         cost, violation = appraise(t, c, w.order)
         violation += late
         for op in range(size if state.smoothing else 0):
             spread += t.nodes[op].end / size
+            present += t.modes[t.nodes[op].mode].present
         if not move:
             state.cost, state.violation, state.spread = cost, violation, spread
         rise, noise = cost - state.cost, 1e-12 * abs(cost)
@@ -152,9 +155,11 @@ def wander(t: Tables, c: Costs, w: Walker, lists: Ints, figures: Floats, moves: 
                 lists[0, k], lists[1, k], figures[k] = w.order[k], t.nodes[k].mode, t.nodes[k].wish
             for k in range(len(t.resources)):
                 figures[size + k] = t.resources[k].capacity
-        rise = (rise + state.smoothing * (spread - state.spread)) / (state.scale if state.scale else 1.0)
-        if rise + state.penalty * (violation - state.violation) <= -heat * math.log(chance(w.seed)):
-            state.cost, state.violation, state.spread = cost, violation, spread
+        if present == state.present:  # Or else the mean end would reward leaving work out.
+            rise += state.smoothing * (spread - state.spread)
+        rise /= state.scale if state.scale else 1.0
+        if rise + state.penalty * (violation - state.violation) <= -temperature * math.log(chance(w.seed)):
+            state.cost, state.violation, state.spread, state.present = cost, violation, spread, present
             accept(t, w)
         else:
             reject(t, w)

@@ -20,7 +20,7 @@ HELD = layout("start end wish", "mode cause job job_end tie tie_end may_wait")
 # The candidate differs from place `low` on. `late` and `changed` count the walker's lists of those names.
 STATE = layout(
     "cost violation spread scale penalty smoothing grain best_cost best_violation capacity",
-    "late changed resource feasible low",
+    "late changed resource feasible low present",
 )
 CRITICAL = 0.6  # The share of moves that take an operation from a chain that causes a cost.
 JOB_MOVES = 0.06  # The share that take a whole job.

@@ -23,7 +23,7 @@ TOPIC = "flexible schedules"
 SPACING = 0.4  # At first, as a share of the mean distance.
 LONGEST_ROUND = 1800.0  # Seconds.
 CHILDREN, GENERATIONS = 1000, 100  # A run's moves, and then the population's size, are divided by these.
-TRIES = 20  # At a child that meets the maximum time lags.
+TRIES = 3  # At a child that meets the maximum time lags.
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,15 +74,14 @@ class Memetic:
                 keys = share * one.starts + (1 - share) * two.starts
                 modes = np.where(rng.random(size) < share, one.modes, two.modes)
             modes = np.where(self.shop.tables.modes["present"][modes], modes, one.modes)
-            if self.adopt(self.shop.listed(keys), modes):
+            if self.adopt(self.shop.listed(keys), modes) or self.search.done():
                 return
         self.adopt(one.order, one.modes)
 
     def adopt(self, order: Ints, modes: Ints) -> bool:
         """Improve a schedule and share it, and take in the other workers'. False if it misses a lag."""
         tabu, looks = self.tabu, 0
-        if tabu.length(order, modes, swaps=len(order)) == np.inf:
-            return False
+        tabu.length(order, modes)
 
         def halt(order: Ints, modes: Ints, length: float) -> bool:
             nonlocal looks
@@ -92,7 +91,8 @@ class Memetic:
             return self.search.done()
 
         order, modes = tabu.improve(self.patience, halt)
-        length = tabu.length(order, modes)
+        if (length := tabu.length(order, modes)) == np.inf:
+            return False
         starts = tabu.tables.nodes["start"][: len(order)].copy()
         child = Member(order, modes, starts, self._judged(order, modes, length))
         self.children += 1

@@ -27,7 +27,7 @@ PLACE = np.dtype([(name, "f8") for name in ("start", "end", "rate", "weight", "s
 MOST_JOBS = 150  # Beyond this a descent takes too long, and annealing does better.
 BLOCK, BRIDGE = 13, 15  # The longest block that moves, and the longest that a perturbation moves.
 PATIENCE = 10  # Perturbations for each job that bring nothing, before a new start.
-HEAT = 0.002  # The temperature at which local optima are accepted, as a share of the cost.
+TEMPERATURE = 0.002  # At which local optima are accepted, as a share of the cost.
 
 
 def suits(shop: FlexibleShop) -> bool:
@@ -61,7 +61,7 @@ class OneMachine:
     def step(self, moves: int, progress: float, record: float) -> Iterator[Floats]:
         before, patience = self._costs[2], PATIENCE * len(self._places)
         tables = self._jobs, self._gaps, self._prices, self._places, self._lists
-        iterate(*tables, self._costs, self._seed, moves, patience, HEAT)
+        iterate(*tables, self._costs, self._seed, moves, patience, TEMPERATURE)
         if self._costs[2] < before:
             found = self.decoder.of(
                 self.decoder.shop.listed(np.argsort(self._lists[2, 1:-1]).astype(float)), self.best.modes
@@ -175,7 +175,7 @@ def descend(jobs: Records, gaps: Floats, prices: Floats, places: Records, lists:
 @lean_kernel
 def iterate(
     jobs: Records, gaps: Floats, prices: Floats, places: Records, lists: Ints, costs: Floats, seed: Ints,
-    moves: int, patience: int, heat: float,
+    moves: int, patience: int, temperature: float,
 ) -> None:  # fmt: skip
     size = len(places) - 2
     for _ in range(moves):
@@ -193,7 +193,7 @@ def iterate(
         costs[3] = 0 if cost < costs[1] else costs[3] + 1
         costs[1] = min(costs[1], cost)
         for row in (1, 2):
-            allowed = costs[0] - heat * abs(cost) * math.log(chance(seed)) if row == 1 else costs[2]
+            allowed = costs[0] - temperature * abs(cost) * math.log(chance(seed)) if row == 1 else costs[2]
             if cost < allowed:
                 costs[2 * row - 2] = cost
                 for k in range(size + 2):

@@ -3,6 +3,9 @@
 A move exchanges two blocks on a machine, or moves a job to its best place on another, perhaps for one of that
 machine's. Tardiness is convex, so a block that is shifted by d costs at least d times its tardy weight more:
 that bound rejects most moves on a machine in constant time.
+
+The lines leave out lags, shared resources and further rules. Once those turn out to matter, each move that
+the lines accept is also priced on the whole model, and may be taken back (delayed acceptance).
 """
 
 from __future__ import annotations
@@ -17,23 +20,31 @@ from .....dsl.compiled.arrays import Floats, Ints
 from ....compiled.annealing import geometric
 from ....compiled.kernels import inlined, inner_kernel, lean_kernel
 from ....engine.plan import Plan
+from ...builders.appraisal import appraise
 from ...builders.decoder import Decoder
+from ...builders.serial import schedule, set_mode, sort_by_key
 from ...builders.timeline import between_breaks
 from ...chance import chance, draw, few, new_seed
 from ...structure.bundle import Bundle
 from ...structure.flexible import Solution
 from ...structure.goals import Goals
 from ...structure.jobs import read_jobs
-from ...structure.records import Record, Records, Tables, layout, records
+from ...structure.records import Costs, Record, Records, Tables, layout, records
 
 # Sums over a line up to a place: the time, the cost, and the cost's rise with a delay.
 PLACE = layout("end paid rate", "mode")
 LINE = layout("load paid", "count base side depot")
 # `weight` is the makespan's. Where nothing else costs, loads beyond `target`, just short of the best, count.
-STATE = layout("weight target step fine scale best thrift", "loads_only timed idles")
+# If moves are `checked`, `excess` is what the whole model costs beyond the lines, with its `violation` at a
+# `penalty`. A move changes the lines `one` and `two`, which had `former` and `other` jobs.
+STATE = layout(
+    "weight target step fine scale best thrift constant excess violation penalty best_violation",
+    "loads_only timed idles checked feasible one two former other",
+)
 LOAD_HOT, LOAD_COLD = 0.55, 0.11  # In units of a job's mean time, where only loads count.
 HOT, COLD = 0.2, 0.01  # Otherwise in units of the lower quartile of the rises in cost.
 THRIFT = 1.0  # What a unit of any load counts for, beside one beyond the target.
+LEAST_PENALTY, MOST_PENALTY = 0.3, 1e7
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +53,8 @@ class Lines(Bundle):
     jobs: Records
     lines: Records
     places: Records  # By line; place 0 is before its first job.
-    trials: Ints  # The modes of two changed lines.
+    trials: Ints  # The modes of two changed lines, and those that they had.
+    order: Ints  # The operations by start, where moves are checked.
     mode_on: Ints  # By operation and line, or -1.
     where: Ints  # Each operation's mode and place.
     prices: Floats
@@ -51,12 +63,11 @@ class Lines(Bundle):
 
 
 class ParallelAnnealing:
-    """A `Walk` that sees no lags, cumulative resources or further rows; the decoder judges what it finds."""
+    """A `Walk` whose `best` is the least violated solution on the whole model, and then the cheapest."""
 
     def __init__(self, decoder: Decoder, start: Solution, goals: Goals, rng: np.random.Generator) -> None:
         shop, t = decoder.shop, decoder.tables
-        self.decoder, self.best, self.relaxed = decoder, start, start
-        self.error = np.inf  # By how much of itself the latest schedule's cost was misjudged.
+        self.decoder, self.best, self._latest = decoder, start, start
         self._read = read_jobs(shop, goals)
         jobs, weight = self._read.jobs, self._read.weight
         count, size = len(t.machines) + 1, len(shop)
@@ -68,6 +79,7 @@ class ParallelAnnealing:
         timed = bool(jobs["weight"].any() or jobs["slope"].any())
         state = records(
             STATE, 1, weight=weight, step=shop.grain or shop.unit / 1e4, timed=timed, thrift=THRIFT,
+            constant=self._read.constant, penalty=1.0,
             loads_only=bool(weight) and not (timed or jobs["cost"].any() or len(shop.costs.prices)),
             idles=bool(len(t.breaks) or jobs["earliest"].any()),
             fine=20 * max(weight, (jobs["weight"] + jobs["slope"]).max(), np.ptp(jobs["cost"]) / shop.unit,
@@ -75,28 +87,37 @@ class ParallelAnnealing:
         )  # fmt: skip
         self._lines = Lines(
             state, jobs, lines, np.zeros((count, size + 2), dtype=PLACE),
-            np.zeros((2, size + 1), dtype=np.int64), mode_on, np.zeros((size, 2), dtype=np.int64),
-            shop.costs.prices, np.zeros((2, size)), new_seed(rng),
+            np.zeros((4, size + 1), dtype=np.int64), start.order.astype(np.int64), mode_on,
+            np.zeros((size, 2), dtype=np.int64), shop.costs.prices, np.zeros((2, size)), new_seed(rng),
         )  # fmt: skip
+
+    @property
+    def exact(self) -> bool:
+        """Whether the lines have so far priced each of their best schedules as the whole model does."""
+        return not self._lines.state["checked"][0]
 
     def restart(self, incumbent: Plan | None) -> None:
         """Rounds are independent: each is hot enough to forget its start."""
-        s, solution = self._lines, self.relaxed
+        s, solution = self._lines, self._latest
         line = s.jobs["line"][solution.modes[solution.order]]
         for k in range(len(s.lines)):
             modes = solution.modes[solution.order[line == k]]
             s.places["mode"][k, 1 : len(modes) + 1], s.lines["count"][k] = modes, len(modes)
-        s.state["best"] = s.state["target"] = np.inf
+        s.state[["best", "target", "best_violation"]] = np.inf
 
     def step(self, moves: int, progress: float, record: float) -> Iterator[Floats]:
-        s = self._lines
-        hot, cold = (LOAD_HOT, LOAD_COLD) if s.state["loads_only"][0] else (HOT, COLD)
-        if wander(self.decoder.tables, s, moves, geometric({0: hot, 1: cold}, progress)):
-            found = self.decoder.of(self.decoder.shop.listed(s.found[1]), s.found[0].astype(np.int64))
-            self.relaxed, self.best = found, min(self.best, found, key=lambda solution: solution.rank)
-            self.error = self._read.error(found, s.state["best"][0])
+        s, state, decoder = self._lines, self._lines.state[0], self.decoder
+        hot, cold = (LOAD_HOT, LOAD_COLD) if state["loads_only"] else (HOT, COLD)
+        improved = wander(decoder.tables, decoder.costs, s, moves, geometric({0: hot, 1: cold}, progress))
+        factor = 0.85 if state["feasible"] > moves / 2 else 1.3
+        state["penalty"] = min(max(state["penalty"] * factor, LEAST_PENALTY), MOST_PENALTY)
+        if improved:
+            found = decoder.of(decoder.shop.listed(s.found[1]), s.found[0].astype(np.int64))
+            self._latest, self.best = found, min(self.best, found, key=lambda solution: solution.rank)
+            if self.exact and self._read.error(found, state["best"]) > 1e-9:
+                state["checked"], state["best"], state["target"] = 1, np.inf, np.inf
             if found.violation == 0 and found.cost < record:
-                yield self.decoder.shop.plan(found)
+                yield decoder.shop.plan(found)
 
 
 @inlined
@@ -198,9 +219,22 @@ def observe(state: Record, rise: float) -> None:
         state.scale = (state.scale or rise) * (1.0001 if rise > state.scale else 0.9997)
 
 
+@inner_kernel
+def commit(t: Tables, s: Lines, row: int, one: int, count: int, two: int, more: int) -> None:
+    """Two lines, or one twice, take the trials from `row` on. What they had is kept in the other two rows."""
+    state = s.state[0]
+    if state.checked:
+        state.one, state.two = one, two
+        state.former = copy(s, 2 - row, 0, one, 1, s.lines[one].count + 1)
+        state.other = copy(s, 3 - row, 0, two, 1, s.lines[two].count + 1)
+    run(t, s, one, row, count, count >= 0)
+    if two != one:
+        run(t, s, two, row + 1, more, count >= 0)
+
+
 @inlined
-def exchange_blocks(t: Tables, s: Lines, k: int, a: int, allowed: float) -> bool:
-    """On one line, the places `a:b` and `c:d` change over."""
+def exchange_blocks(t: Tables, s: Lines, k: int, a: int, allowed: float) -> float:
+    """On one line, the places `a:b` and `c:d` change over if the rise that this gives is `allowed`."""
     line, seed, end = s.lines[k], s.seed, s.lines[k].count + 1
     length = 1 if chance(seed) < 0.4 else 1 + draw(seed, 2 + draw(seed, 14))
     far = 1 + draw(seed, 1 + draw(seed, line.count))
@@ -214,7 +248,7 @@ def exchange_blocks(t: Tables, s: Lines, k: int, a: int, allowed: float) -> bool
     else:
         a, b, c, d = a - far, a, a, a + length
     if a < 1 or d > end:
-        return False
+        return np.inf
     if not s.state[0].idles:
         before = s.places[k, a - 1]
         free, slot, paid = before.end, s.jobs[before.mode].slot if a > 1 else line.depot, before.paid
@@ -224,7 +258,7 @@ def exchange_blocks(t: Tables, s: Lines, k: int, a: int, allowed: float) -> bool
         rise = paid - line.paid + strain(s, k, free, k, free)
         if rise > allowed:
             observe(s.state[0], rise)
-            return False
+            return np.inf
     count = 0
     for low, high in ((a - a + 1, a), (c, d), (b, c), (a, b), (d, end)):
         count = copy(s, 0, count, k, low, high)
@@ -232,8 +266,8 @@ def exchange_blocks(t: Tables, s: Lines, k: int, a: int, allowed: float) -> bool
     rise = paid - line.paid + strain(s, k, load, k, load)
     observe(s.state[0], rise)
     if rise <= allowed:
-        run(t, s, k, count - count, count, count > 0)
-    return bool(rise <= allowed)
+        commit(t, s, count - count, k, count, k, count)
+    return float(rise)
 
 
 @inner_kernel
@@ -272,18 +306,18 @@ def with_job(t: Tables, s: Lines, row: int, k: int, out: int, mode: int, time: f
 
 
 @inlined
-def change_line(t: Tables, s: Lines, op: int, allowed: float) -> bool:
+def change_line(t: Tables, s: Lines, op: int, allowed: float) -> float:
     node, seed, state, old, place = t.nodes[op], s.seed, s.state[0], s.where[op, 0], s.where[op, 1]
     mode = node.first + draw(seed, 1 + draw(seed, node.last - node.first))
     mode = node.last - 1 if chance(seed) < 0.05 else mode
     one, two, out, back = s.jobs[old].line, s.jobs[mode].line, -1, -1
     if one == two:
-        return False
+        return np.inf
     if s.lines[two].count and chance(seed) < 0.7:
         out = 1 + draw(seed, s.lines[two].count)
         back = s.mode_on[s.jobs[s.places[two, out].mode].operation, one]
         if back < 0:
-            return False
+            return np.inf
     if state.loads_only:
         # At best the jobs that leave take all their changeovers along, and those that come need none.
         loads = (
@@ -298,7 +332,7 @@ def change_line(t: Tables, s: Lines, op: int, allowed: float) -> bool:
             other -= s.places[two, min(out + 1, s.lines[two].count)].end - s.places[two, out - 1].end
             other += s.jobs[s.places[two, out + 1].mode].duration if out < s.lines[two].count else 0.0
         if not state.idles and strain(s, one, loads, two, other) > allowed:
-            return False
+            return np.inf
     time, first, second = s.places[one, place].end, one - one, one - one + 1
     count = with_job(t, s, first, one, place, back, time)
     more = with_job(t, s, second, two, out, mode, time)
@@ -307,38 +341,68 @@ def change_line(t: Tables, s: Lines, op: int, allowed: float) -> bool:
     rise = paid + due - s.lines[one].paid - s.lines[two].paid + strain(s, one, load, two, other)
     observe(state, rise)
     if rise <= allowed:
-        run(t, s, one, first, count, count >= 0)
-        run(t, s, two, second, more, count >= 0)
-    return bool(rise <= allowed)
+        commit(t, s, first, one, count, two, more)
+    return float(rise)
+
+
+@inlined
+def start_of(s: Lines, op: int) -> float:
+    job = s.jobs[s.where[op, 0]]
+    start: float = s.places[job.line, s.where[op, 1]].end - job.duration
+    return start
+
+
+@inner_kernel
+def check(t: Tables, c: Costs, s: Lines) -> tuple[float, float]:
+    """The cost and the violation on the whole model, with the jobs listed by their starts on the lines."""
+    size = len(s.order)
+    for op in range(size):
+        node = t.nodes[op]
+        node.key = start_of(s, op)
+        if node.mode != s.where[op, 0]:
+            set_mode(t, node, s.where[op, 0])
+    sort_by_key(t, s.order, size < 0)
+    late = schedule(t, s.order, size - size)
+    cost, violation = appraise(t, c, s.order)
+    return cost - s.state[0].constant, violation + late
 
 
 @lean_kernel
-def wander(t: Tables, s: Lines, moves: int, heat: float) -> bool:
+def wander(t: Tables, c: Costs, s: Lines, moves: int, temperature: float) -> bool:
     """Try so many moves. True if a new best was written to `found`."""
     state, size, improved, work = s.state[0], len(s.where), False, 0.0
     for k in range(len(s.lines)):
         work += run(t, s, k, k - k, copy(s, 0, 0, k, 1, s.lines[k].count + 1), k >= 0)[0]
     if state.loads_only:
         state.scale = state.weight * work / size
-    moved = True
-    for _ in range(moves):
-        if moved:
-            makespan = cost = 0.0
-            for line in s.lines:
-                makespan, cost = max(makespan, line.load), cost + line.paid
-            if cost + state.weight * makespan < state.best:
-                state.best, state.target, improved = (
-                    cost + state.weight * makespan,
-                    makespan - state.step,
-                    True,
-                )
-                for op in range(size):
-                    job = s.jobs[s.where[op, 0]]
-                    s.found[0, op] = s.where[op, 0]
-                    s.found[1, op] = s.places[job.line, s.where[op, 1]].end - job.duration
-        op, allowed = draw(s.seed, size), -heat * state.scale * math.log(chance(s.seed))
-        if t.nodes[op].last - t.nodes[op].first > 1 and chance(s.seed) < 0.75:
-            moved = change_line(t, s, op, allowed)
+    state.feasible = 0
+    for move in range(moves + 1):  # The first only prices the lines as they are.
+        fine = state.penalty * (state.scale or 1.0)
+        # No move can save more than all the excess.
+        allowed = state.excess + fine * state.violation - temperature * state.scale * math.log(chance(s.seed))
+        state.feasible += state.violation == 0
+        op = draw(s.seed, size)
+        if not move:
+            rise = -np.inf
+        elif t.nodes[op].last - t.nodes[op].first > 1 and chance(s.seed) < 0.75:
+            rise = change_line(t, s, op, allowed)
         else:
-            moved = exchange_blocks(t, s, s.jobs[s.where[op, 0]].line, s.where[op, 1], allowed)
+            rise = exchange_blocks(t, s, s.jobs[s.where[op, 0]].line, s.where[op, 1], allowed)
+        if rise > allowed:
+            continue
+        makespan = paid = 0.0
+        for line in s.lines:
+            makespan, paid = max(makespan, line.load), paid + line.paid
+        cost, violation = check(t, c, s) if state.checked else (paid + state.weight * makespan, 0.0)
+        excess = max(cost - paid - state.weight * makespan, 0.0) if state.checked else 0.0
+        if rise + excess + fine * violation > allowed:
+            commit(t, s, size - size + 2, state.one, state.former, state.two, state.other)
+            continue
+        state.excess, state.violation = excess, violation
+        if violation < state.best_violation or (violation == state.best_violation and cost < state.best):
+            state.best_violation, state.best, improved = violation, cost, True
+            state.target = makespan + excess / (state.weight or 1.0) - state.step
+            for op in range(size):
+                s.found[0, op] = s.where[op, 0]
+                s.found[1, op] = t.nodes[op].start if state.checked else start_of(s, op)
     return improved

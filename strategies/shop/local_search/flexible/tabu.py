@@ -2,7 +2,8 @@
 
 A move takes an operation of a critical path to another place on its machine (N7), or to another machine
 within the places that Mastrolilli and Gambardella show to be feasible. It is priced by the longest path
-through what it changes, from the present heads and tails.
+through what it changes, from the present heads and tails. A move may break a maximum time lag: the next ones
+are then taken from the cycle that it closed, until none is left.
 """
 
 from __future__ import annotations
@@ -15,19 +16,17 @@ import numpy as np
 from .....dsl.compiled.arrays import Floats, Ints
 from ....compiled.kernels import inlined, inner_kernel, lean_kernel
 from ...builders.decoder import Decoder
-from ...builders.serial import lag_of, set_mode, set_modes
+from ...builders.serial import lag_of, set_modes
 from ...builders.timeline import gap
 from ...chance import chance, draw, new_seed
 from ...structure.bundle import Bundle
 from ...structure.flexible import FlexibleShop
 from ...structure.records import Record, Records, Tables, layout, records
-from .graph import STATE, Graph, leaving, load, mend, needs, ready_at, reinsert, retime, slot_of
+from .graph import STATE, Graph, leaving, load, needs, ready_at, reinsert, retime, slot_of, trace
 
 SLOTS = 2**14  # Forbidden arcs are hashed, so that memory does not grow with the pairs of operations.
 TENURE, SPREAD = 3, 14
 THRIFT = 0.5  # What a unit of time that a move adds to the machines' work counts for, beside the path's.
-SWAPS = 6  # The most that may mend a move which misses a maximum time lag.
-FAILED_TENURE = 10  # A move that was undone seems as good as before, so it is tabu for so much longer.
 REACH = 40  # The most places that an operation moves on its machine.
 WORK_BETWEEN_CHECKS = 1_000_000  # Moves times operations: about 20 ms.
 # The best move that is allowed, and one of the others at random, in case none is.
@@ -38,7 +37,6 @@ CHOICE = layout("score", "op mode before")
 class Memory(Bundle):
     arcs: Ints  # Until when an order of two operations is tabu.
     modes: Ints
-    path: Ints  # A critical path; during a move, the order to return to.
     choices: Records
     best: Ints  # Rows for the order and the modes.
 
@@ -59,20 +57,21 @@ class FlexibleTabu:
         order, spare, path = (np.zeros(size + extra, dtype=np.int64) for extra in (0, 1, 1))
         self.graph = Graph(
             state, order, np.full(room.sum() + 1, size), np.stack([opening, opening], axis=1), delivery,
-            np.array(back, dtype=np.int64), np.unique(modes["operation"][closes]), spare, new_seed(rng),
+            np.array(back, dtype=np.int64), np.unique(modes["operation"][closes]), path, spare,
+            new_seed(rng),
         )  # fmt: skip
         self.memory = Memory(
-            np.zeros(SLOTS, dtype=np.int64), np.zeros(len(modes), dtype=np.int64), path, records(CHOICE, 2),
+            np.zeros(SLOTS, dtype=np.int64), np.zeros(len(modes), dtype=np.int64), records(CHOICE, 2),
             np.zeros((2, size), dtype=np.int64),
         )  # fmt: skip
         self.state = state[0]
 
-    def length(self, order: Ints, modes: Ints, swaps: int = 0) -> float:
-        """Take up a solution. Gives its longest path; infinity if so many `swaps` do not meet its lags."""
+    def length(self, order: Ints, modes: Ints) -> float:
+        """Take up a solution. Gives its longest path, which is infinite if it misses a maximum time lag."""
         self.graph.order[:] = order
         set_modes(self.tables, modes)
-        met = load(self.tables, self.graph) or mend(self.tables, self.graph, swaps)
-        return float(self.state["length"]) if met else np.inf
+        load(self.tables, self.graph)
+        return np.inf if self.state["cycle"] else float(self.state["length"])
 
     def improve(self, patience: int, halt: Callable[[Ints, Ints, float], bool]) -> tuple[Ints, Ints]:
         """From the solution that was taken up, until `patience` moves in a row bring nothing.
@@ -81,6 +80,7 @@ class FlexibleTabu:
         """
         state, best = self.state, self.memory.best
         state["record"], state["found_at"] = np.inf, state["clock"]
+        best[0], best[1] = self.graph.order, self.tables.nodes["mode"][: best.shape[1]]
         while state["clock"] < state["found_at"] + patience:
             end = min(state["found_at"] + patience, state["clock"] + 1 + WORK_BETWEEN_CHECKS // best.shape[1])
             walk(self.tables, self.graph, self.memory, end)
@@ -103,26 +103,6 @@ def after_breaks(t: Tables, line: Record, start: float, duration: float) -> floa
     return start
 
 
-@inner_kernel
-def critical_path(t: Tables, g: Graph, path: Ints) -> int:
-    """Fill `path` with a longest path from its end, taken at random, and give its length."""
-    nodes, none, noise, op, count = t.nodes, len(g.order), t.facts[0].noise, g.state[0].closer, 0
-    while op != none and not nodes[op].mark:
-        node = nodes[op]
-        path[count], node.mark = op, 1
-        count += 1
-        op, most, ties = node.before, nodes[node.before].end + node.lead, 1
-        for at in range(node.back_in, node.outward):
-            time = nodes[t.arcs[at].other].start + t.arcs[at].lag
-            ties = 1 if time > most + noise else ties + (time >= most - noise)
-            if time >= most - noise and (ties == 1 or draw(g.seed, ties) == 0):
-                op, most = t.arcs[at].other, time
-        op = none if most < t.modes[node.mode].earliest - noise else op
-    for k in range(count):
-        nodes[path[k]].mark = 0
-    return count
-
-
 @inlined
 def consider(
     g: Graph, m: Memory, op: int, mode: int, before: int, length: float, work: float, tabu: bool
@@ -130,8 +110,9 @@ def consider(
     state = g.state[0]
     score = length + state.thrift * work
     if score < m.choices[0].score + state.step:
-        # A record is worth a tabu move, but a machine that is left says little of the makespan.
-        allowed = not tabu or (length < state.record and work == 0 and not state.failures)
+        # A record is worth a tabu move, but the price misses a machine that is left, and maximum lags.
+        sure = work == 0 and not state.blocked and len(g.back_arcs) == 0
+        allowed = not tabu or (length < state.record and sure)
         choice = m.choices[0 if allowed else 1]
         score = score + state.step * chance(g.seed) if allowed else chance(g.seed)
         if score < choice.score:
@@ -242,8 +223,8 @@ def price_modes(t: Tables, g: Graph, m: Memory, op: int) -> None:
 
 @inner_kernel
 def price_moves(t: Tables, g: Graph, m: Memory) -> None:
-    nodes, path = t.nodes, m.path
-    count, last = critical_path(t, g, path), 0
+    nodes, path, cycle = t.nodes, g.path, g.state[0].cycle
+    count, last = cycle if cycle else trace(t, g, g.state[0].closer)[0], 0
     m.choices[0].score = m.choices[1].score = np.inf
     while last < count:
         first = last
@@ -254,7 +235,8 @@ def price_moves(t: Tables, g: Graph, m: Memory) -> None:
             # Without changeovers or breaks, only a new first or last operation can shorten a block.
             line = t.machines[opener.machine]
             free = line.side > 0 or line.breaks < line.breaks_end
-            front, rear = free or opener.start > 0, free or closer.tail > closer.duration
+            front = free or cycle > 0 or opener.start > 0
+            rear = free or cycle > 0 or closer.tail > closer.duration
             for k in range(last, first + 1):
                 op, place = path[k], nodes[path[k]].place
                 later, earlier = min(closer.place, place + REACH), max(opener.place, place - REACH)
@@ -275,6 +257,8 @@ def price_moves(t: Tables, g: Graph, m: Memory) -> None:
 def keep_record(t: Tables, g: Graph, m: Memory) -> None:
     """A schedule that meets the reference meets every deadline, and the next must be shorter still."""
     state, size = g.state[0], len(g.order)
+    if state.cycle:
+        return
     if state.length <= state.reference + t.facts[0].noise:
         makespan = -np.inf
         for op in range(size):
@@ -305,20 +289,10 @@ def walk(t: Tables, g: Graph, m: Memory, end: int) -> None:
         )
         state.clock += 1
         until = state.clock + state.tenure + draw(g.seed, state.spread)
-        longest = state.length + t.facts[0].unit
-        for k in range(len(g.order) if len(g.back_arcs) else 0):
-            m.path[k] = g.order[k]
         moved, low, high = reinsert(t, g, op, choice.mode, choice.before)
-        swaps = low - low + SWAPS  # Not a literal, for which numba would compile `mend` again.
-        if moved and not (retime(t, g, low, high) or (mend(t, g, swaps) and state.length <= longest)):
-            for k in range(len(g.order)):
-                g.order[k] = m.path[k]
-            set_mode(t, node, mode)
-            moved = False
-            if not load(t, g):
-                return
-        state.failures = 0 if moved else state.failures + 1
-        until += 0 if moved else FAILED_TENURE
+        state.blocked = not moved
+        if moved:
+            retime(t, g, low, high)
         if choice.mode != mode:
             m.modes[mode if moved else choice.mode] = until
         elif moved:
