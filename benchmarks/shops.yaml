@@ -7,8 +7,13 @@ workers: 2
 groups:
   fjsp:
     models: flexible_jobshop
-    data: data/fjsp/*.txt
+    data: ["data/fjsp/mk06.txt", "data/fjsp/mk1[035].txt", "data/fjsp/*a.txt"]
     best_known: data/fjsp/best_known.csv
+  easy_fjsp:
+    models: flexible_jobshop
+    data: ["data/fjsp/mk0[1-57-9].txt", "data/fjsp/mk1[124].txt"]
+    best_known: data/fjsp/best_known.csv
+    time_limit: 3
   unrelated:
     models: unrelated_machines
     data: data/unrelated/*.txt

@@ -46,7 +46,8 @@ class Memetic:
         )
         self._shortest, self._fittest, self._spread = np.inf, np.inf, 0.0
         self._at_first, self._seconds = search.remaining(), min(max(search.remaining(), 0.1), LONGEST_ROUND)
-        moves = 2 * self._seconds / (2e-6 + 1.5e-8 * len(shop))
+        passes = 1 + min(len(self.tabu.graph.back_arcs) / 10, 2)  # Over the graph, for each move.
+        moves = 2 * self._seconds / (2e-6 + 1.5e-8 * len(shop)) / passes
         self._planned = search.iterations
         if search.iterations:
             moves = 5000.0 * search.iterations
