@@ -4,11 +4,13 @@ import itertools
 import math
 import random
 
+import numpy as np
 import pytest
 
 import lotsmith
 from lotsmith.strategies.shop.bounds.flexible import lower_bound
 from lotsmith.strategies.shop.builders.decoder import Interpreter
+from lotsmith.strategies.shop.local_search.flexible.tabu import FlexibleTabu
 from support import schedules
 from support.flexible import improved, least_makespan, random_shop, scheduler_of, shop_data
 from support.shared import public_file
@@ -87,9 +89,9 @@ def one_machine(seed, jobs=6, unit=1):
     }
 
 
-def least_tardiness(data):
+def least_tardiness(data, allowed=lambda order: True):
     costs = []
-    for order in itertools.permutations(range(data["Jobs"])):
+    for order in filter(allowed, itertools.permutations(range(data["Jobs"]))):
         setups = [data["first_setup"][order[0]]] + [
             data["changeover"][a][b] for a, b in itertools.pairwise(order)
         ]
@@ -108,6 +110,51 @@ def test_weighted_tardiness_on_one_machine(seed, unit):
     assert (
         check(lotsmith.load("weighted_tardiness").build(data), least_tardiness(data), expected="parallel") > 0
     )
+
+
+def test_a_rule_that_one_machine_does_not_see_is_checked_move_by_move():
+    model = lotsmith.parse("model v extends weighted_tardiness\nconstraint c: end(job[1]) <= start(job[2])")
+    for seed in range(4):
+        data = one_machine(seed, jobs=7)
+        optimum = least_tardiness(data, lambda order: order.index(0) < order.index(1))
+        check(model.build(data), optimum, expected="parallel")
+
+
+@pytest.mark.parametrize("most", [2, 6])
+@pytest.mark.parametrize("seed", range(4))
+def test_unrelated_machines_with_a_limit_on_their_jobs(seed, most):
+    model = lotsmith.parse(f"""model few extends unrelated_machines
+        constraint limit[m in Machines]: sum(present(run[j, m]) for j in Jobs) <= {most}""")
+    rng, jobs = random.Random(seed), range(6)
+    time = [[rng.randint(1, 3), rng.randint(1, 9), rng.randint(5, 40)] for _ in jobs]
+    wash = [[[rng.choice([1, 6, 9, 14]) for _ in jobs] for _ in jobs] for _ in range(3)]
+
+    def load(m, own):
+        orders = itertools.permutations(own)
+        washing = min(sum(wash[m][a][b] for a, b in itertools.pairwise(order)) for order in orders)
+        return washing + sum(time[j][m] for j in own) if len(own) <= most else math.inf
+
+    span = min(
+        max(load(m, [j for j in jobs if choice[j] == m]) for m in range(3))
+        for choice in itertools.product(range(3), repeat=6)
+    )
+    data = {"Jobs": 6, "Machines": 3, "duration": time, "changeover": wash}
+    check(model.build(data), span, expected="parallel")
+
+
+def test_the_bound_knows_that_only_one_job_can_follow_another():
+    """Every job has a free changeover from job 1, and any other takes 10."""
+    data = {"Jobs": 6, "Machines": 1, "duration": [[1]] * 6, "changeover": [[[0] * 6] + [[10] * 6] * 5]}
+    assert check(lotsmith.load("unrelated_machines").build(data), 46) >= 44
+
+
+def test_the_tabu_search_mends_an_order_that_misses_a_time_lag():
+    shop = {(1, 1): {1: 1}, (1, 2): {2: 1}, (2, 1): {1: 5}, (2, 2): {2: 5}}
+    flexible = scheduler_of(lotsmith.parse(VARIANT + WAITING).build(shop_data(shop))).shop
+    modes, delivery = np.arange(4), flexible.modes.duration
+    tabu = FlexibleTabu(flexible, delivery, np.random.default_rng(0))
+    assert tabu.length(np.array([0, 2, 3, 1]), modes) == math.inf  # Job 2 lies between job 1's steps.
+    assert tabu.length(*tabu.improve(50, lambda *_: False)) == least_makespan(shop, wait=0)
 
 
 def test_earliness_makes_a_job_wait():

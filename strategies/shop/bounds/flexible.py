@@ -18,6 +18,7 @@ from ..structure.flexible import FlexibleShop, grain_of
 from ..structure.goals import Goal, Goals
 from ..structure.modes import scattered
 from ..structure.paths import earliest_starts, least_time, longest_tails
+from .assignment import changeover_shares
 
 BUCKETS, MOST_CELLS = 150, 40_000  # Of time in the transportation problem, and jobs times those.
 SAFETY = 1e-11
@@ -44,9 +45,11 @@ def lower_bound(shop: FlexibleShop, goals: Goals, seconds: float) -> float:
     bound = fixed + float(np.minimum.reduceat(costs, first).sum())
     if seconds > 0:
         own = least[widest] if widest else 0.0
-        balanced = fixed - own + _balanced(shop, widest, own, heads, loads, costs, seconds / 2)
-        bound = max(balanced, bound + _queueing(shop, least, heads, loads, seconds / 2))
-    return _rounded(shop, goals, bound - SAFETY * (abs(bound - goals.rest) + abs(fixed - goals.rest)))
+        bound += _queueing(shop, least, heads, loads, seconds / 3)
+        for each in (loads, *(_assigned(shop, loads, seconds / 3) if widest else ())):
+            bound = max(bound, fixed - own + _balanced(shop, widest, own, heads, each, costs, seconds / 3))
+    safe = bound - SAFETY * (abs(bound - goals.rest) + abs(fixed - goals.rest))
+    return _rounded(shop, goals, 0.0 if safe < 0 == bound else safe)
 
 
 def _rounded(shop: FlexibleShop, goals: Goals, bound: float) -> float:
@@ -87,6 +90,15 @@ def _loads(shop: FlexibleShop) -> tuple[Loads, Floats]:
         [shop.modes.seats != 0, shares], format="csr"
     )
     return Loads(work.tocsc(), scattered(seats.row, seats.col, lead, work.shape), spared), prices
+
+
+def _assigned(shop: FlexibleShop, loads: Loads, seconds: float) -> list[Loads]:
+    """The loads with the assignment relaxation's shares for their changeovers, where it applies."""
+    if (found := changeover_shares(shop, seconds)) is None:
+        return []
+    (shares, own), machine = found, shop.tables.modes["machine"]
+    lead = scattered(np.arange(len(machine)), machine, shares, loads.work.shape)
+    return [Loads(loads.work, lead, np.append(-own, np.zeros(len(shop.tables.resources))))]
 
 
 def _closing_prices(shop: FlexibleShop) -> float:

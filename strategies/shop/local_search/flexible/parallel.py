@@ -33,18 +33,22 @@ from ...structure.records import Costs, Record, Records, Tables, layout, records
 
 # Sums over a line up to a place: the time, the cost, and the cost's rise with a delay.
 PLACE = layout("end paid rate", "mode")
-LINE = layout("load paid", "count base side depot")
+LINE = layout("load paid price", "count base side depot")
 # `weight` is the makespan's. Where nothing else costs, loads beyond `target`, just short of the best, count.
 # If moves are `checked`, `excess` is what the whole model costs beyond the lines, with its `violation` at a
 # `penalty`. A move changes the lines `one` and `two`, which had `former` and `other` jobs.
 STATE = layout(
-    "weight target step fine scale best thrift constant excess violation penalty best_violation",
+    "weight target step fine scale best thrift constant excess violation penalty best_violation gain",
     "loads_only timed idles checked feasible one two former other",
 )
 LOAD_HOT, LOAD_COLD = 0.55, 0.11  # In units of a job's mean time, where only loads count.
 HOT, COLD = 0.2, 0.01  # Otherwise in units of the lower quartile of the rises in cost.
 THRIFT = 1.0  # What a unit of any load counts for, beside one beyond the target.
-LEAST_PENALTY, MOST_PENALTY = 0.3, 1e7
+# The price of a load beyond the target rises on a line that is often there, and the more so the fewer jobs a
+# line has to trade. It follows by a share of `DECAY` after every 1,024 moves.
+GAIN, DECAY = 30.0, 0.003
+TRIES = 4  # The most jobs that are drawn for an exchange, of which the quickest on its new line is taken.
+LEAST_PENALTY, MOST_PENALTY = 4.0, 1e7
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +75,7 @@ class ParallelAnnealing:
         self._read = read_jobs(shop, goals)
         jobs, weight = self._read.jobs, self._read.weight
         count, size = len(t.machines) + 1, len(shop)
-        lines = records(LINE, count, base=len(t.gaps) - 1)
+        lines = records(LINE, count, base=len(t.gaps) - 1, price=1.0)
         for field in ("base", "side", "depot"):
             lines[field][:-1] = t.machines[field]
         mode_on = np.full((size, count), -1)
@@ -79,7 +83,7 @@ class ParallelAnnealing:
         timed = bool(jobs["weight"].any() or jobs["slope"].any())
         state = records(
             STATE, 1, weight=weight, step=shop.grain or shop.unit / 1e4, timed=timed, thrift=THRIFT,
-            constant=self._read.constant, penalty=1.0,
+            constant=self._read.constant, penalty=1.0, gain=max(GAIN * len(t.machines) / size - 1, 0.0),
             loads_only=bool(weight) and not (timed or jobs["cost"].any() or len(shop.costs.prices)),
             idles=bool(len(t.breaks) or jobs["earliest"].any()),
             fine=20 * max(weight, (jobs["weight"] + jobs["slope"]).max(), np.ptp(jobs["cost"]) / shop.unit,
@@ -172,12 +176,8 @@ def strain(s: Lines, one: int, load: float, two: int, other: float) -> float:
         return 0.0
     share = 0.5 if one == two else 1.0
     if state.loads_only:
-        over = (
-            max(load, state.target)
-            + max(other, state.target)
-            - max(old, state.target)
-            - max(before, state.target)
-        )
+        over = s.lines[one].price * (max(load, state.target) - max(old, state.target))
+        over += s.lines[two].price * (max(other, state.target) - max(before, state.target))
         return float(state.weight * share * (over + state.thrift * (load + other - old - before)))
     rest = 0.0
     for k in range(len(s.lines)):
@@ -314,8 +314,11 @@ def change_line(t: Tables, s: Lines, op: int, allowed: float) -> float:
     if one == two:
         return np.inf
     if s.lines[two].count and chance(seed) < 0.7:
-        out = 1 + draw(seed, s.lines[two].count)
-        back = s.mode_on[s.jobs[s.places[two, out].mode].operation, one]
+        for _ in range(1 + draw(seed, TRIES)):
+            at = 1 + draw(seed, s.lines[two].count)
+            way = s.mode_on[s.jobs[s.places[two, at].mode].operation, one]
+            if way >= 0 and (back < 0 or s.jobs[way].duration < s.jobs[back].duration):
+                out, back = at, way
         if back < 0:
             return np.inf
     if state.loads_only:
@@ -377,6 +380,9 @@ def wander(t: Tables, c: Costs, s: Lines, moves: int, temperature: float) -> boo
         state.scale = state.weight * work / size
     state.feasible = 0
     for move in range(moves + 1):  # The first only prices the lines as they are.
+        if move & 1023 == 0:
+            for line in s.lines:
+                line.price += DECAY * (1 + state.gain * (line.load > state.target) - line.price)
         fine = state.penalty * (state.scale or 1.0)
         # No move can save more than all the excess.
         allowed = state.excess + fine * state.violation - temperature * state.scale * math.log(chance(s.seed))
