@@ -31,7 +31,8 @@ class Conditions:
         return _key(self.binary, self.one, self.two, size)
 
 
-def read_big_m(program: Program, least: Bools) -> FlexibleShop:
+def read_big_m(program: Program, least: Bools | None = None) -> FlexibleShop:
+    least = np.zeros(program.columns, dtype=bool) if least is None else least
     found = read_disjunctions(program)
     rows, size, chosen = found.rows, program.columns, np.flatnonzero(found.owner >= 0)
     plain = np.setdiff1d(np.append(rows.source, rows.target), found.owner[chosen])
