@@ -16,6 +16,7 @@ from .mip.formulation import Formulation, formulate
 from .mip.partition import Coordinates, Over, chosen, coordinates, integer_sets, partitions, time_axis
 from .mip.reoptimize import reoptimize
 from .mip.setups.annealer import SetupAnnealer
+from .mip.start import starting_plan
 from .mip.windows import check_sizes
 
 FIRST_SIZE = 60  # Integers, where no window is given.
@@ -39,7 +40,7 @@ def fix_and_optimize(
     With no options, subproblems whose relaxation is a poor guide are annealed, for as long as that pays.
     """
     check_sizes("fix_and_optimize", window, step)
-    if search.incumbent() is None:
+    if starting_plan(search) is None:
         return
     if fix_and_optimize not in search.state:  # An agent of a team goes on where its last turn ended.
         formulation = formulate(search, tighten)

@@ -16,6 +16,7 @@ from ...dsl.errors import UsageError
 from ..engine.search import Search
 from .completion import complete
 from .formulation import HEAVY_ROOT_SHARE, ROOT_SHARE, Formulation, formulate, guided
+from .start import improve_sequences, starting_plan
 
 PATIENCE = 4.0  # A window without a plan gets this many times its share of the time.
 # Of the time: kept back to complete a plan by other means, on a light model and on a heavy one.
@@ -46,7 +47,7 @@ def for_windows(search: Search, tighten: bool, plan_first: bool, with_root: bool
     """A heavy model gets only the cuts that a moment at the root finds: its windows have no time for more."""
     light = formulate(search, True, root=False).light
     if plan_first and not light and slide not in search.state:
-        search.incumbent()
+        starting_plan(search)
     share = ROOT_SHARE if light else HEAVY_ROOT_SHARE
     formulation = guided(search, tighten, share) if with_root else formulate(search, tighten, share=share)
     if light or formulation.cuts is None:
@@ -139,10 +140,12 @@ def slide(
 def _finish(search: Search, settled: Bools, x: Floats, progress: str) -> None:
     if slide in search.state or (search.done() and search.remaining()):
         return
-    if search.backend.continuous and complete(search, settled, x):
-        how = "a dive completed the plan"
-    else:
-        how = "the plan was found by other means"
+    dived = search.backend.continuous and complete(search, settled, x)
+    if search.incumbent():
+        improve_sequences(search, search.remaining() / (1 + search.later_stages))
+    how = (
+        "a dive completed the plan" if dived and dived is search.best else "the plan was found by other means"
+    )
     if search.incumbent():
         search.note(f"the windows of `{search.name}` settled {progress} stages and gave no plan; {how}")
 
