@@ -63,11 +63,10 @@ class Builders:
         )
 
     def prt(self, partial: Ints = NOTHING) -> Ints:
+        """One amount for all durations. With one for each, the perturbed shop is too unlike the real one."""
         duration = self.shop.duration
-        mean = duration.sum() / np.count_nonzero(duration)
-        changes = np.maximum(np.rint((2 * self.rng.random(len(duration)) - 1) * mean), 1 - duration) * (
-            duration > 0
-        )
+        theta = round(self.rng.uniform(-1, 1) * duration.sum() / np.count_nonzero(duration))
+        changes = np.maximum(theta, 1 - duration) * (duration > 0)
         return self._dispatcher.order(
             partial, PROMPT, self._rules, _ONE_RULE, changes=changes.astype(np.int32)
         )
