@@ -9,8 +9,9 @@ import numpy as np
 
 from ...dsl.compiled.arrays import Floats, Ints
 from ...strategies.annealers.flow_line.layout import Layout
-from ...strategies.annealers.flow_line.line import EMPTY, Line, tiny_line, whole_lots
+from ...strategies.annealers.flow_line.line import EMPTY, Line, Schedule, tiny_line, whole_lots
 from ...strategies.compiled.kernels import ready
+from ...strategies.engine.memory import Memory
 from ...strategies.engine.search import Search
 from ...strategies.team import team
 from .anneal import layout_for, misfit
@@ -77,17 +78,37 @@ def _take_turn(search: Search, layout: Layout, worker: _Worker, name: str) -> No
     worker.evaluations += evaluations
     if not memory.accepts(cost, overload):
         return
-    key = solution.orders.tobytes() + solution.lots.round(6).tobytes()
-    is_new = memory.add(solution, cost, overload, key)
-    if is_new and not overload and (search.best is None or cost < search.best.cost):
-        search.offer(layout.plan(whole_lots(line, *solution)))
+    if (
+        _store(memory, solution, cost, overload)
+        and not overload
+        and (search.best is None or cost < search.best.cost)
+    ):
+        search.offer(layout.plan(schedule_of(line, solution)))
+
+
+def _store(memory: Memory, solution: Solution, cost: float, overload: float) -> bool:
+    """Only the best with these sequences stays, or slight changes of one lot would fill the memory."""
+    sequences = solution.orders.tobytes()
+    twins = [m for m in memory.members if isinstance(m.key, tuple) and m.key[0] == sequences]
+    if twins and (twins[0].excess, twins[0].cost) <= (overload, cost + 1e-12 * abs(cost)):
+        return False
+    for twin in twins:
+        memory.remove(twin)
+    return memory.add(solution, cost, overload, (sequences, overload, cost))
 
 
 def lot_for_lot(line: Line, rng: np.random.Generator) -> Solution:
     """Each period makes its own demand, in a random order."""
     lots = np.diff(line.due, axis=1).T.copy()
     orders = np.argsort(rng.random(lots.shape) + (lots == 0), axis=1).astype(np.int64)
-    return Solution(np.where(np.take_along_axis(lots, orders, axis=1) > 0, orders, EMPTY), lots)
+    orders = np.where(np.take_along_axis(lots, orders, axis=1) > 0, orders, EMPTY)
+    return Solution(orders, np.repeat(lots[:, :, None], line.capacity.shape[1], axis=2))
+
+
+def schedule_of(line: Line, solution: Solution) -> Schedule:
+    orders, lots = solution
+    sizes = np.take_along_axis(lots, orders[:, :, None], axis=1) * (orders != EMPTY)[:, :, None]
+    return Schedule(whole_lots(line, orders, lots.sum(axis=2)).items, sizes)
 
 
 def _worker(line: Line, rng: np.random.Generator) -> _Worker:

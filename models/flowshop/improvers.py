@@ -8,7 +8,19 @@ from ...dsl.compiled.arrays import Floats, Ints
 from ...strategies.annealers.flow_line.line import EMPTY, Line, any_int
 from ...strategies.annealers.flow_line.moves import uniform
 from ...strategies.compiled.kernels import inner_kernel, lean_kernel
-from .solution import DUST, any_lot, evaluate, lots_in, shift, slot_of, transfer
+from .solution import (
+    DUST,
+    any_lot,
+    enter,
+    evaluate,
+    is_made,
+    leave_if_idle,
+    lots_in,
+    shift,
+    slot_of,
+    stock,
+    transfer,
+)
 
 IMPROVERS = (
     "swap_lots",  # The best of some exchanges of two lots within one period.
@@ -23,6 +35,7 @@ SWAP_LOTS, SHIFT_LOT, CARRY_SETUP, ADVANCE_LOT, ADVANCE_PART, POSTPONE_SURPLUS, 
 NONE = 7  # Only evaluates.
 
 NEIGHBOURS = 10
+WHOLE_LINE = 0.5  # The share of partial transfers that are made on every machine.
 
 
 @lean_kernel
@@ -40,19 +53,21 @@ def improve(
     elif periods > 1 and agent == CARRY_SETUP:
         _carry_setup(orders, lots, stream, period)
     elif periods > 1 and agent != NONE:
+        first, end = _machines(stream, lots.shape[2], agent == ADVANCE_LOT)
         if agent >= POSTPONE_SURPLUS:
-            postponed = _postpone(line.due, orders, lots, stream, period)
+            postponed = _postpone(line.due, orders, lots, stream, period, first, end)
         item = any_lot(lots, stream, period + 1, postponed)
         if item != EMPTY and (agent < POSTPONE_SURPLUS or (agent == EXCHANGE_STOCK and postponed != EMPTY)):
-            amount = lots[period + 1, item]
+            enter(orders, stream, period, item)
+            room = np.inf
             if agent != ADVANCE_LOT:
-                transfer(orders, lots, stream, item, period + 1, period, 0.0)
                 evaluate(line, orders, lots, finish)
-                evaluations, room = 2, _room(line, finish, period, item)
-                amount = amount if amount < room else room
-            # With no room at all, the place that was tried is given up again.
-            source = period + 1 if amount > 0 else period
-            transfer(orders, lots, stream, item, source, 2 * period + 1 - source, amount)
+                evaluations, room = 2, _room(line, finish, period, item, first, end)
+            for machine in range(first, end):
+                waiting = stock(line.due, lots, period, item, machine - 1) if machine else np.inf
+                transfer(lots, item, machine, period + 1, period, room if room < waiting else waiting)
+            leave_if_idle(orders, lots, period, item)
+            leave_if_idle(orders, lots, period + 1, item)
     overload, cost = evaluate(line, orders, lots, finish)
     return overload, cost, evaluations
 
@@ -91,7 +106,7 @@ def _reorder(orders: Ints, period: int, source: int, target: int, swap: bool) ->
 def _carry_setup(orders: Ints, lots: Floats, stream: Ints, period: int) -> None:
     chosen, found = any_int(EMPTY), 0
     for item in range(lots.shape[1]):
-        if lots[period, item] > 0 and lots[period + 1, item] > 0:
+        if is_made(lots, period, item) and is_made(lots, period + 1, item):
             found += 1
             chosen = item if uniform(stream) * found < 1 else chosen
     if found:
@@ -100,29 +115,40 @@ def _carry_setup(orders: Ints, lots: Floats, stream: Ints, period: int) -> None:
 
 
 @inner_kernel
-def _room(line: Line, finish: Floats, period: int, item: int) -> float:
-    """A unit more delays a machine by no more than its time on that machine and those before it."""
-    least, delay = np.inf, 0.0
-    for machine in range(finish.shape[1]):
-        delay += line.unit_time[item, machine]
-        room = (line.capacity[period, machine] - finish[period, machine]) / delay
-        least = room if room < least else least
-    return least if least > DUST else 0.0
+def _machines(stream: Ints, machines: int, every: bool) -> tuple[int, int]:
+    """A stretch of the line, as a range. A transfer on less than all of it changes the stock in between."""
+    if every or uniform(stream) < WHOLE_LINE:
+        return any_int(0), machines
+    one, other = int(uniform(stream) * machines), int(uniform(stream) * machines)
+    return (one, other + 1) if one < other else (other, one + 1)
 
 
 @inner_kernel
-def _postpone(due: Floats, orders: Ints, lots: Floats, stream: Ints, period: int) -> int:
-    """Gives the item, which is EMPTY if the period makes nothing for stock."""
-    chosen, amount, found = any_int(EMPTY), 0.0, 0
+def _room(line: Line, finish: Floats, period: int, item: int, first: int, end: int) -> float:
+    """A unit more delays a machine by no more than its time on that machine and those before it."""
+    least, delay = np.inf, 0.0
+    for machine in range(first, finish.shape[1]):
+        delay += line.unit_time[item, machine] if machine < end else 0.0
+        room = (line.capacity[period, machine] - finish[period, machine]) / delay
+        least = room if room < least else least
+    return least
+
+
+@inner_kernel
+def _postpone(
+    due: Floats, orders: Ints, lots: Floats, stream: Ints, period: int, first: int, end: int
+) -> int:
+    """Gives the item, which is EMPTY if these machines make nothing for stock in the period."""
+    chosen, found = any_int(EMPTY), 0
     for item in range(lots.shape[1]):
-        stock = -due[item, period + 1]
-        for earlier in range(period + 1):
-            stock += lots[earlier, item]
-        surplus = stock if stock < lots[period, item] else lots[period, item]
-        if surplus > DUST:
-            found += 1
-            if uniform(stream) * found < 1:
-                chosen, amount = item, surplus
+        for machine in range(first, end):
+            if lots[period, item, machine] > 0 and stock(due, lots, period, item, machine) > DUST:
+                found += 1
+                chosen = item if uniform(stream) * found < 1 else chosen
+                break
     if found:
-        transfer(orders, lots, stream, chosen, period, period + 1, amount)
+        enter(orders, stream, period + 1, chosen)
+        for machine in range(end - 1, first - 1, -1):
+            transfer(lots, chosen, machine, period, period + 1, stock(due, lots, period, chosen, machine))
+        leave_if_idle(orders, lots, period, chosen)
     return chosen

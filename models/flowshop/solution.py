@@ -1,4 +1,4 @@
-"""The team's solutions, in which every lot passes down the whole line in its period, and their evaluator."""
+"""The team's solutions, which break no rule but capacity, and their evaluator."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ DUST = 1e-9
 
 class Solution(NamedTuple):
     orders: Ints  # Period, slot: the items that have a lot, and then EMPTY.
-    lots: Floats  # Period, item.
+    lots: Floats  # Period, item, machine.
 
 
 @inner_kernel
@@ -30,9 +30,9 @@ def evaluate(line: Line, orders: Ints, lots: Floats, finish: Floats) -> tuple[fl
             finish[period, machine] = 0.0
         for slot in range(lots_in(orders, period)):
             item, clock = orders[period, slot], 0.0
-            lot = lots[period, item]
             cost += line.setup_cost[state, item]
             for machine in range(machines):
+                lot = lots[period, item, machine]
                 ready = finish[period, machine] + line.setup_time[state, item, machine]
                 clock = (clock if clock > ready else ready) + lot * line.unit_time[item, machine]
                 finish[period, machine] = clock
@@ -45,27 +45,52 @@ def evaluate(line: Line, orders: Ints, lots: Floats, finish: Floats) -> tuple[fl
 
 
 @inner_kernel
-def transfer(
-    orders: Ints, lots: Floats, stream: Ints, item: int, source: int, target: int, amount: float
-) -> None:
-    """An item that is new to the target period takes a random place there."""
-    count = lots_in(orders, target)
-    if slot_of(orders, target, item) >= count:
-        orders[target, count] = item
-        shift(orders, target, count, int(uniform(stream) * (count + 1)))
-    if lots[source, item] - amount <= DUST:
-        amount = lots[source, item]
-        shift(orders, source, slot_of(orders, source, item), orders.shape[1] - 1)
-        orders[source, -1] = EMPTY
-    lots[source, item] -= amount
-    lots[target, item] += amount
+def stock(due: Floats, lots: Floats, period: int, item: int, machine: int) -> float:
+    """What has left the machine and gone no further, at the end of the period."""
+    last = machine == lots.shape[2] - 1
+    held: float = -due[item, period + 1] if last else 0.0
+    for earlier in range(period + 1):
+        held += lots[earlier, item, machine] - (0.0 if last else lots[earlier, item, machine + 1])
+    return held
+
+
+@inner_kernel
+def transfer(lots: Floats, item: int, machine: int, source: int, target: int, most: float) -> None:
+    lot = lots[source, item, machine]
+    amount = lot if lot - most <= DUST else most if most > DUST else 0.0
+    lots[source, item, machine] -= amount
+    lots[target, item, machine] += amount
+
+
+@inner_kernel
+def is_made(lots: Floats, period: int, item: int) -> bool:
+    total = 0.0
+    for machine in range(lots.shape[2]):
+        total += lots[period, item, machine]
+    return total > 0
+
+
+@inner_kernel
+def enter(orders: Ints, stream: Ints, period: int, item: int) -> None:
+    """An item that is new to the period takes a random place there."""
+    count = lots_in(orders, period)
+    if slot_of(orders, period, item) >= count:
+        orders[period, count] = item
+        shift(orders, period, count, int(uniform(stream) * (count + 1)))
+
+
+@inner_kernel
+def leave_if_idle(orders: Ints, lots: Floats, period: int, item: int) -> None:
+    if not is_made(lots, period, item):
+        shift(orders, period, slot_of(orders, period, item), orders.shape[1] - 1)
+        orders[period, -1] = EMPTY
 
 
 @inner_kernel
 def any_lot(lots: Floats, stream: Ints, period: int, other_than: int) -> int:
     chosen, found = EMPTY, 0
     for item in range(lots.shape[1]):
-        if item != other_than and lots[period, item] > DUST:
+        if item != other_than and is_made(lots, period, item):
             found += 1
             chosen = item if uniform(stream) * found < 1 else chosen
     return chosen

@@ -92,6 +92,11 @@ class Memory:
             self.keep_in_step()
         return True
 
+    def remove(self, member: Member) -> None:
+        """From this replica only."""
+        self.members[:] = [other for other in self.members if other is not member]
+        self._keys.discard(member.key)
+
     def select(self, kind: type | None = None) -> Member | None:
         """A member, by the team's rule. With `kind`, one whose solution is of that class."""
         members = self._candidates(kind)
