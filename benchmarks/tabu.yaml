@@ -1,19 +1,34 @@
 # Cherri and Toledo's tabu searches on Trigeiro's class G, with backlog. See docs/benchmarks/tabu.md.
 title: Class G with backlog
 models: clsp_backlog
-data:
-  - data/trigeiro/G10.DAT  # 6 items, 15 periods
-  - data/trigeiro/G30.DAT  # 6, 15
-  - data/trigeiro/G53.DAT  # 12, 15
-  - data/trigeiro/G57.DAT  # 24, 15
-  - data/trigeiro/G62.DAT  # 6, 30
-  - data/trigeiro/G69.DAT  # 12, 30
-  - data/trigeiro/G72.DAT  # 24, 30
-time_limit: 60
 workers: 1
-strategies:
-  bt: bt
-  bt_id: bt_id
-  hts: hts
-  auto: {strategy: auto, time_limit: 10, workers: 2}
-  reference: {strategy: direct(tighten=true), gap: 0}
+groups:
+  small: # On the paper's model, in which demand may stay unmet.
+    data:
+      - {file: [data/trigeiro/G10.DAT, data/trigeiro/G30.DAT], set: {final_backlog: 1}, label: "{name}"}
+      - {file: "data/trigeiro/G5[1-5].DAT", set: {final_backlog: 1}, label: "{name}"}
+    time_limit: 15
+    strategies:
+      bt: bt
+      bt_id: bt_id
+      auto: {strategy: auto, time_limit: 5}
+  large: # The memories of `bt_id` would not begin in this time.
+    data:
+      - {file: "data/trigeiro/G5[6-9].DAT", set: {final_backlog: 1}, label: "{name}"}
+      - {file: "data/trigeiro/G6[06-9].DAT", set: {final_backlog: 1}, label: "{name}"}
+      - {file: data/trigeiro/G70.DAT, set: {final_backlog: 1}, label: "{name}"}
+    time_limit: 20
+    strategies:
+      bt: bt
+      auto: {strategy: auto, time_limit: 6}
+  hts:
+    data:
+      - data/trigeiro/G[13]0.DAT
+      - data/trigeiro/G5[37].DAT
+      - data/trigeiro/G6[29].DAT
+      - data/trigeiro/G72.DAT
+    time_limit: 60
+    strategies:
+      hts: hts
+      auto: {strategy: auto, time_limit: 10, workers: 2}
+      reference: {strategy: direct(tighten=true), gap: 0}

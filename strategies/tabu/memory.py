@@ -12,20 +12,32 @@ from .walk import Restraint
 
 # Iterations, as shares of the number of searched columns.
 INTENSIFY_AFTER, DIVERSIFY_AFTER, PHASE = 0.8, 0.6, 0.2
+FLIP_TENURE = 0.2  # Likewise.
 USUALLY = 0.7
 GOLDEN = (math.sqrt(5) - 1) / 2  # Its multiples spread evenly over the unit interval.
-WEIGHT = 2.0  # Of the penalty for a value that a column has always had, in mean steps of the cost.
+WEIGHT = 10.0  # Of the penalty for a value that a column has always had, in mean steps of the cost.
 
 
 class Memories:
-    """`offset`, from 0 to 1, sets where the usual tenure begins its round of values."""
+    """`offset`, from 0 to 1, sets where the usual tenure begins its round of values.
+
+    With `flips_only`, moving a setup takes two moves and the first costs more, so the tenure is longer.
+    """
 
     def __init__(
-        self, start: Point, lower: Floats, tenure: int | None, intensify: bool, diversify: bool, offset: float
+        self,
+        start: Point,
+        lower: Floats,
+        tenure: int | None,
+        intensify: bool,
+        diversify: bool,
+        offset: float,
+        flips_only: bool = False,
     ) -> None:
         count = len(start.y)
         self.lower, self.intensify, self.diversify = lower, intensify, diversify
         self.tenure, self.offset = tenure, offset
+        self.mean_tenure = max(math.sqrt(count), FLIP_TENURE * count * flips_only)
         self.record = start.cost
         self.iteration = self.record_at = 0
         self.free_at = np.zeros(count, dtype=np.int64)
@@ -69,6 +81,6 @@ class Memories:
         self.free_at[:] = self.intense_until = 0
 
     def _usual_tenure(self) -> int:
-        """About the root of the size. It varies, without chance, so that the search falls into no cycle."""
+        """It varies, without chance, so that the search falls into no cycle."""
         share = 0.5 + (self.offset + self.iteration * GOLDEN) % 1
-        return math.ceil(math.sqrt(len(self.lower)) * share)
+        return math.ceil(self.mean_tenure * share)

@@ -62,7 +62,9 @@ def tabu(
     point = chooser.pricer.price(search, np.rint(start[columns]))
     # Agents often begin from the same plan, and should not all take the same walk from it.
     offset = search.rng.random() if search.in_team else 0.0
-    memories = Memories(point, chooser.neighbourhood.lower, tenure, intensify, diversify, offset)
+    memories = Memories(
+        point, chooser.neighbourhood.lower, tenure, intensify, diversify, offset, kinds == ["flip"]
+    )
     reserve = search.remaining() * search.later_stages / (1 + search.later_stages)
     rebuilder = Rebuilder(program, columns, chooser.neighbourhood)
     for visited in _walk(search, point, chooser, memories, rebuilder, rebuild):

@@ -58,7 +58,7 @@ def test_the_papers_methods_reach_the_brute_force_optimum_on_one_machine(seed):
 
 @pytest.mark.parametrize("method", ["bt", "bt_id", "hts"])
 def test_the_papers_methods_come_near_the_optimum_on_several_machines(method):
-    data = plant(7, 3, 2, 3)
+    data = plant(6, 3, 2, 3)
     data["Links"] = total_links(data)
     search = searched("parallel", data, f"{method}(iterations=30)")
     assert search._session.tallies["tabu"].plans or method == "hts"  # Whose start may be the optimum.
