@@ -16,18 +16,21 @@ from . import clock
 from .base import Outcome, Settings, Stop
 from .highs_watch import watch
 
+# The heuristics that solve sub-MIPs. No callback comes from those, so their work cannot be counted or ended.
+_NO_SUB_MIPS = {f"mip_heuristic_run_{name}": False for name in ("rens", "rins", "root_reduced_cost")}
 # What pays off only in a long search. On small subproblems these take most of the time.
 _BRIEF = {
     "mip_allow_restart": False,
     "mip_detect_symmetry": False,
     "mip_find_analytic_centre": False,
     "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_root_reduced_cost": False,
+    **_NO_SUB_MIPS,
     "mip_allow_cut_separation_at_nodes": False,
     "mip_pscost_minreliable": 0,
 }
+
+# Non-zeros. No callback comes from the root's LP either, so that of a larger program is first tried alone.
+_LONG_ROOT = 30_000
 
 _STOPS: dict[str, Stop] = {
     "kOptimal": "optimal",
@@ -143,7 +146,9 @@ def _limit(seconds: float, prices: clock.Prices, mixed: bool, used: float = 0.0)
     """Where work is counted, a mixed-integer solve is stopped by its callback."""
     if not clock.counts_work():
         return {"time_limit": used + seconds}
-    return {} if mixed else {"simplex_iteration_limit": int(min(seconds / prices.iteration, 2**31 - 1))}
+    if mixed:
+        return dict(_NO_SUB_MIPS)
+    return {"simplex_iteration_limit": int(min(seconds / prices.iteration, 2**31 - 1))}
 
 
 def _charge_linear(highs: Any, prices: clock.Prices, setting_up: float) -> None:
@@ -175,8 +180,13 @@ def _run(highs: Any, threads: int) -> None:
 def _solve(program: Program, settings: Settings) -> Outcome:
     if not program.columns:
         return _without_columns(program)
+    mixed, deadline = bool(program.integer.any()), clock.now() + settings.seconds
+    if mixed and clock.counts_work() and program.matrix.nnz > _LONG_ROOT:
+        relaxed = replace(program, integer=np.zeros(program.columns, dtype=bool))
+        if _solve(relaxed, settings).stop == "limit":
+            return Outcome("limit")
+        settings = replace(settings, seconds=deadline - clock.now())
     highs = _prepared(program, settings)
-    mixed = bool(program.integer.any())
     if mixed and settings.start is not None:  # After every bound is set: a later change would lose it.
         highs.setSolution(program.columns, np.arange(program.columns, dtype=np.int32), settings.start)
     prices = clock.Prices.of(program)

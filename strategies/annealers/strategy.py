@@ -42,9 +42,13 @@ def solve(search: Search, found: Structure, general: Callable[[Search], None]) -
         if not isinstance(found, Layout):
             if number == 0:
                 _bound(worker, found)
+                _meanwhile(worker, found, general)
             anneal_here(worker, found, PATIENCE)
-        elif workers == 1 or number:
-            anneal_here(worker, found, PATIENCE if workers == 1 else math.inf)
+        elif workers == 1:
+            _meanwhile(worker, found, lambda stage: prove(stage, found))
+            anneal_here(worker, found, PATIENCE)
+        elif number:
+            anneal_here(worker, found, math.inf)
         else:
             prove(worker, found)
 
@@ -137,6 +141,12 @@ def _bound(search: Search, found: Structure) -> None:
     search.run(direct, min(GLANCE, search.remaining() / 4))
     if not search.done():
         search.prove_relaxation(BOUND_SHARE * search.remaining())
+
+
+def _meanwhile(search: Search, found: Structure, work: Callable[[Search], None]) -> None:
+    from ..compiled.kernels import while_compiling
+
+    while_compiling(search, _walk(search, found)[0], work)
 
 
 def _part(search: Search, share: float) -> float | None:

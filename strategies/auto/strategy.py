@@ -16,8 +16,6 @@ def auto(search: Search) -> None:
     """Picks and combines the other strategies by structure, size and progress."""
     program = search.problem.program
     if program.no_overlaps is not None:
-        if search.repeatable:
-            return search.run(direct)
         from ..shop.auto import solve_tasks
 
         return solve_tasks(search)
@@ -32,18 +30,21 @@ def auto(search: Search) -> None:
         follow(search, search.problem.hint)
     if search.done():
         return None
-    return _portfolio(search) if search.repeatable else _by_structure(search)
+    return _by_structure(search)
 
 
 def _by_structure(search: Search) -> None:
-    """The most special search that fits the rows."""
+    """The most special search that fits the rows. A repeatable run does without the compiled ones."""
     from ..annealers import recognise, solve
     from ..sequencing.layout import layout_of
-    from ..shop.auto import solve_flexible
+    from ..shop.auto import first_flexible, solve_flexible
 
     if found := recognise(search.problem, layout_of(search) is not None):
-        solve(search, found, _portfolio)
-    elif solve_flexible(search):
+        _portfolio(search) if search.repeatable else solve(search, found, _portfolio)
+    elif search.repeatable and not layout_of(search):
+        first_flexible(search)
+        _portfolio(search)
+    elif not search.repeatable and solve_flexible(search):
         return
     elif layout_of(search):
         from .changeovers import solve_changeovers
@@ -66,8 +67,7 @@ def first_plan(search: Search) -> None:
     if search.problem.program.no_overlaps is not None:
         from ..shop.auto import first_schedule
 
-        if not search.repeatable:
-            first_schedule(search)
+        first_schedule(search)
     elif search.problem.program.integer.sum() > TINY:
         from ..sequencing.first import first_sequences
         from ..sequencing.layout import layout_of

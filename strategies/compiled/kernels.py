@@ -9,9 +9,10 @@ import atexit
 import functools
 import hashlib
 import threading
+import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, Protocol, TypeVar, cast
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar, cast
 
 import numba
 from numba.core import event
@@ -20,10 +21,15 @@ from ...backends import clock
 from ...dsl.errors import UsageError
 from .cache import attach, cache_folder
 
+if TYPE_CHECKING:
+    from ..engine.search import Search
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 COMPILING = "compiling the search kernels, once; if this run ends first, the next carries on from there"
 NOT_CACHED = "compiling the search kernels; set NUMBA_CACHE_DIR to a writable folder to keep them"
+SMALL = 30_000  # Non-zeros. On more, a solver gets nowhere while kernels compile, and is slow to stop.
+HEAD_START = 3.0  # Seconds for which the compiler stands still, since it slows all Python in its process.
 
 _digests: dict[str, str] = {}
 _leaving = threading.Event()
@@ -91,10 +97,23 @@ def is_ready(search: Waiter, warm_up: Callable[[], object]) -> bool:
 
 def is_loaded(search: Waiter, warm_up: Callable[[], object]) -> bool:
     """As `is_ready`, after waiting for kernels that need only be loaded from the cache."""
+    if clock.counts_work():
+        return False
     compiler = _compiler(warm_up)
     while compiler.is_alive() and not compiler.compiling.wait(0.005) and not search.done():
         pass
     return is_ready(search, warm_up)
+
+
+def while_compiling(search: Search, warm_up: Callable[[], object], work: Callable[[Search], None]) -> None:
+    """Give a small model to `work`, which needs no kernel, for as long as these kernels take to compile."""
+    if search.problem.program.matrix.nnz <= SMALL and not is_loaded(search, warm_up):
+        compiler = _compiler(warm_up)
+        compiler.resume_at = time.monotonic() + HEAD_START
+        try:
+            search.until(lambda: not compiler.is_alive()).run(work)
+        finally:
+            compiler.resume_at = 0.0
 
 
 class _Compiler(threading.Thread, event.Listener):  # type: ignore[misc]
@@ -105,6 +124,7 @@ class _Compiler(threading.Thread, event.Listener):  # type: ignore[misc]
         self.warm_up = warm_up
         self.compiling = threading.Event()
         self.failure: BaseException | None = None
+        self.resume_at = 0.0
 
     def run(self) -> None:
         try:
@@ -116,6 +136,8 @@ class _Compiler(threading.Thread, event.Listener):  # type: ignore[misc]
     def on_start(self, _: object) -> None:
         if threading.current_thread() is self:
             self.compiling.set()
+            while time.monotonic() < self.resume_at and not _leaving.wait(0.02):
+                pass
             if _leaving.is_set():
                 raise SystemExit
 

@@ -72,6 +72,7 @@ class Search:
         self._deadline = session.origin + brief.seconds
         self._scopes: tuple[str, ...] = ("",)
         self._lines: tuple[str, ...] = ()
+        self._ends: tuple[Callable[[], bool], ...] = ()
         self._branches: tuple[Branch, ...] = ()
         self._memory: Memory | None = None
         self.in_team = False  # An agent is called again and again, so it may do one batch and return.
@@ -146,6 +147,7 @@ class Search:
             session.best_known.settled
             or clock.now() >= self._deadline
             or not session.stopped.isdisjoint(self._scopes)
+            or (bool(self._ends) and any(ended() for ended in self._ends))
         )
 
     def stop(self) -> None:
@@ -229,6 +231,12 @@ class Search:
         """A search whose `best` is its own, beginning at `start`. Its offers still count."""
         child = copy.copy(self)
         child._branches = (*self._branches, Branch(start))
+        return child
+
+    def until(self, ended: Callable[[], bool]) -> Search:
+        """A search that is also done, on this worker, once `ended` says so."""
+        child = copy.copy(self)
+        child._ends = (*self._ends, ended)
         return child
 
     def find(self, name: str) -> Callable[..., Any]:

@@ -22,7 +22,10 @@ MOST_SHIFTED = 3000  # Operations; the shifting bottleneck takes about a second 
 
 
 def solve_tasks(search: Search) -> None:
-    if workshop_if_any(search):
+    if search.repeatable:
+        first_schedule(search)
+        generic.solve_ordering(search)
+    elif workshop_if_any(search):
         solve_shop(search)
     elif _is_regular(search) or not solve_flexible(search):
         generic.solve_ordering(search)
@@ -83,6 +86,11 @@ def _work_flexibly(workers: int, search: Search, number: int) -> None:
     scheduler.prove(search, min(search.remaining() / 10, BOUND_SECONDS))
     solver, seconds = generic.with_best_solver(search), 1.0
     provable = scheduler.shop.pairs <= (NATIVE_PAIRS if solver.backend.native_tasks else MIP_PAIRS)
+    if provable and not search.iterations:
+        from ..compiled.kernels import while_compiling
+        from .warm_flexible import decoding
+
+        while_compiling(solver, decoding, generic.solver_turn)
     while not search.done() and (provable or search.best is None):
         search.run(
             scheduler.improve,
@@ -113,6 +121,13 @@ def solve_shop(search: Search) -> None:
 def _work(workers: int, children: int | None, search: Search, number: int) -> None:
     tools = workshop(search)
     shop, proves = tools.shop, number == workers - 1 and tools.shop.pairs <= BOUNDABLE
+    if proves and shop.pairs <= PROVABLE and children is None:
+        from ..compiled.kernels import while_compiling
+        from . import warm
+
+        while_compiling(
+            search, warm.proving if workers > 1 else warm.searching, generic.solve_with_best_solver
+        )
     if proves and workers > 1:
         tools.ready(search, "proving")  # On a first run, the other workers compile the rest meanwhile.
     if not tools.ready(search, "searching"):

@@ -80,6 +80,8 @@ def anneal(search: Search, moves: int) -> bool:
 
 
 def _annealer(search: Search) -> Annealer | None:
+    if search.repeatable:
+        return None
     try:
         shop, terms = read_terms(search.problem.program)
     except NotAShop:
@@ -182,7 +184,7 @@ def _lateness_program(program: Program, lower: Floats, upper: Floats, tasks: Boo
 
 def with_best_solver(search: Search) -> Search:
     """CP-SAT orders far better than the default solver, so it stands in where it is installed and fits."""
-    chosen = search.solver_named or search.backend.name != "highs" or search.options
+    chosen = search.solver_named or search.repeatable or search.backend.name != "highs" or search.options
     if chosen or search.problem.program.no_overlaps is None or not find_spec("ortools"):
         return search
     from ...backends.cpsat import CpSat

@@ -6,11 +6,18 @@ import psutil
 import pytest
 
 import lotsmith
+from lotsmith.backends import clock, highs
+from lotsmith.backends.base import Settings
+
+SIZES = {
+    "clsp": {"items": 12, "periods": 15},
+    "clsd": {"items": 8, "periods": 5},
+    "jobshop": {"jobs": 10, "machines": 8},
+}
 
 
-@pytest.fixture(scope="module")
-def problem():
-    return lotsmith.load("clsp").build(lotsmith.generate("clsp", items=12, periods=15, seed=3))
+def drawn(model):
+    return lotsmith.load(model).build(lotsmith.generate(model, **SIZES[model], seed=3))
 
 
 def stalling(finished):
@@ -26,8 +33,17 @@ def stalling(finished):
                 worker.resume()
 
 
-@pytest.mark.parametrize("strategy", ["auto", "relax_and_fix then fix_and_optimize", "rolling_horizon"])
-def test_a_stalled_worker_finds_the_same_plans(problem, strategy):
+@pytest.mark.parametrize(
+    ("model", "strategy"),
+    [
+        *((model, "auto") for model in SIZES),
+        ("clsp", "relax_and_fix then fix_and_optimize"),
+        ("clsp", "rolling_horizon"),
+    ],
+)
+def test_a_stalled_worker_finds_the_same_plans(model, strategy):
+    problem = drawn(model)
+
     def solved():
         result = problem.solve(strategy=strategy, time_limit=0.6, seed=1, repeatable=True).to_dict()
         assert result["objective"] is not None and not result["notes"]
@@ -45,6 +61,16 @@ def test_a_stalled_worker_finds_the_same_plans(problem, strategy):
     assert strategy == "rolling_horizon" or idle[-1] == "time_limit"
 
 
-def test_what_cannot_repeat_is_refused(problem):
+def test_a_long_root_relaxation_is_within_the_limit(monkeypatch):
+    monkeypatch.setattr(highs, "_LONG_ROOT", 0)
+    monkeypatch.setattr(clock, "_work", 0.0)
+    program = drawn("clsp")._compiled.program
+    short, long = (highs.Highs().solve(program, Settings(seconds=seconds)) for seconds in (1e-4, 0.2))
+    assert (short.stop, short.bound) == ("limit", None) and long.bound > 0
+
+
+def test_what_cannot_repeat_is_refused():
     with pytest.raises(lotsmith.UsageError, match="`cvxpy` cannot be made repeatable"):
-        problem.solve(solver="cvxpy", repeatable=True)
+        drawn("clsp").solve(solver="cvxpy", repeatable=True)
+    with pytest.raises(lotsmith.UsageError, match="compiled search cannot be made repeatable"):
+        drawn("jobshop").solve(strategy="gtwa", repeatable=True)
