@@ -21,7 +21,7 @@ def shut_plant(load: float) -> dict[str, object]:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        for load in map(float, sys.argv[1:] or ("1.1", "1.2", "1.3")):
+        for load in map(float, sys.argv[1:] or ("0.95", "1.0", "1.1", "1.3")):
             path = Path(folder, "plant.json")
             path.write_text(json.dumps(shut_plant(load)))
             began = time.monotonic()

@@ -71,6 +71,8 @@ def narrow(
     A conflict that is too large to read is left as it is by `soon`.
     """
     fewer, irreducible = _filtered(system, rules, families, solvers, after(0.9, deadline), soon)
+    if not irreducible and fewer.sum() > UNREADABLE and time.monotonic() >= soon:
+        return pruned(system, rules), False
     # The many brief solves are trusted only once a thorough one has found no plan either.
     return (pruned(system, rules), False) if holds(system, fewer, solvers, deadline) else (fewer, irreducible)
 
@@ -102,7 +104,8 @@ def _filtered(
             continue
         rest = rules.copy()
         rest[run] = False
-        verdict = holds(system, rest, solvers, after(_SHARE, deadline), brief=True)
+        until = min(after(_SHARE, deadline), sooner if unreadable else deadline)
+        verdict = holds(system, rest, solvers, until, brief=True)
         in_vain += verdict is not False
         if verdict is False:
             rules = pruned(system, rest)

@@ -28,7 +28,7 @@ from .workload import overload
 __all__ = ["Explanation", "explain", "stages"]
 
 # Without `details`: the seconds for narrowing a large model's conflict, and for bettering any remedy.
-_NARROWING = 1.5
+_NARROWING = 1.0
 _POLISH = 2.5
 
 

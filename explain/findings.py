@@ -162,7 +162,7 @@ def _family(family: str, place: str, entries: list[str], run: Sequence[Member]) 
 
 
 def _remedy(remedy: Remedy, most: int | None) -> Iterator[str]:
-    bound = math.floor(remedy.bound * 100 * (1 + 1e-5)) / 100  # A solver's 1114.999 is 1115.
+    bound = math.floor(remedy.bound * 100 + 0.5) / 100  # A solver's 1114.999 is 1115.
     remark = {
         "least": "",
         "enough": ": this is enough, though less might do"

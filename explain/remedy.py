@@ -51,7 +51,8 @@ def remedy(
     if not bound and 2 * system.part(request.core, "row").sum() <= system.problem.program.rows:
         # What a small part of the model needs, the full model needs too; and often it needs no more.
         part = compact(with_big_ms(elastic(system, family, request.core).switched))
-        needed = minimise(part, solvers.linear, min(after(0.15, deadline), time.monotonic() + request.polish))
+        patience = request.polish / (3 if part.integer.sum() > _FEW / 2 else 1)
+        needed = minimise(part, solvers.linear, min(after(0.15, deadline), time.monotonic() + patience))
         if needed.x is None and needed.proved:
             return Remedy(family.name, family.place, "impossible")
         bound = needed.bound

@@ -89,7 +89,9 @@ def read_long(
     for at, top in enumerate(tops):  # A million order numbers are not worth a string each.
         if _is_serial(samples[at]) and not any(map(is_wanted, top[: len(top) // 4])):
             as_numbers[at] = "float64"
-    read = partial(_read, memoryview(data)[start:], separator, width)
+    # Reading in chunks takes half the time, but pandas then overlooks a wide row that opens a chunk.
+    even = data.count(separator.encode(), start) == (count - len(head)) * (width - 1)
+    read = partial(_read, memoryview(data)[start:], separator, width, even)
     frame = read(as_text | as_numbers, mark)
     if frame is None and as_numbers:
         frame = read(as_text, mark)
@@ -129,7 +131,9 @@ def _text_type(sample: list[str]) -> str:
     return "category" if len(set(sample)) < len(sample) or not sample else "object"
 
 
-def _read(body: memoryview, separator: str, width: int, types: dict[int, str], mark: str) -> Any:
+def _read(
+    body: memoryview, separator: str, width: int, chunked: bool, types: dict[int, str], mark: str
+) -> Any:
     """A DataFrame of the columns in `types`, or None if they are not what they seemed."""
     import pandas as pd
 
@@ -148,7 +152,7 @@ def _read(body: memoryview, separator: str, width: int, types: dict[int, str], m
             na_values={at: [""] for at, kind in types.items() if kind == "float64"},
             skipinitialspace=True,
             skip_blank_lines=False,
-            low_memory=False,
+            low_memory=chunked,
         )
     except ValueError:
         return None

@@ -289,6 +289,15 @@ def test_large_columns_read_as_python_reads_them(tmp_path, monkeypatch):
     assert found["Items"] == list(dict.fromkeys(item for item, _ in keys))
 
 
+def test_a_file_of_several_chunks_keeps_its_codes_and_sees_a_wide_row(tmp_path):
+    lines = [f"{at // 100:06},{at % 100},1" for at in range(270_000)]
+    found = bind(PLANT[:3], folder(tmp_path, a="\n".join(["Items,Periods,demand", *lines])))
+    assert found["Items"] == [f"{item:06}" for item in range(2700)]
+    lines[298 + 2**18] += ",5"  # The first row of pandas's second chunk.
+    with pytest.raises(DataError):
+        bind(PLANT[:3], folder(tmp_path, a="\n".join(["Items,Periods,demand", *lines])))
+
+
 @pytest.mark.parametrize("separator", [",", ";"])
 @pytest.mark.parametrize(
     "line",
