@@ -48,6 +48,7 @@ class Schedule:
     batch: int = 100  # Moves in the first step; in every step when `iterations` sets the length.
     longest_batch: float = 1e8  # Moves, for a walk that adapts its penalties between steps.
     adopt_after: float = math.inf  # The progress from which another's better plan replaces the current one.
+    closing: float = 0.0  # Seconds that it takes to offer a round's last plan.
 
 
 def anneal(search: Search, walk: Walk, schedule: Schedule, by: str | None = None) -> None:
@@ -104,7 +105,8 @@ class _Pace:
     def round(self, length: float) -> Iterator[tuple[int, float]]:
         """Each batch's moves and progress. A round that the clock would cut short cools faster."""
         search, done, progress = self.search, 0, 0.0
-        seconds = CLOCK_SHARE * (at_first := search.remaining())
+        at_first = search.remaining()
+        seconds = min(CLOCK_SHARE * at_first, max(at_first - self.schedule.closing, at_first / 2))
         if length == math.inf and seconds == math.inf:
             length = max(self.moves, STEPS * self.batch)
         while progress < 1 and not search.done():

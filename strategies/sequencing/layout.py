@@ -2,24 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from ...dsl.compiled.arrays import Floats, Ints
 from ...dsl.compiled.problem import Problem
-from ...dsl.compiled.program import Program
 from ..engine.proof import linear_relaxation
 from ..engine.search import Search
 from ..mip.subproblem import Restriction, restrict
 from .distances import changeover_distances
 from .pricing.reduction import Reduction, reduce
+from .rounding import solve_rest
 from .structure.recognise import find_sequences
 from .structure.sequences import Sequences
-
-ENOUGH = 0.5  # Seconds for the other integers of a plan, once they have any values.
 
 
 @dataclass(eq=False)
@@ -39,10 +36,8 @@ class Layout:
     def complete(self, search: Search, assignment: Ints) -> Floats | None:
         """The best values of all columns for this assignment, by the user's solver on the user's rows."""
         part = self._rest(assignment)
-        for program in _roundings(search, part.program):
-            if (x := search.solve(program, enough=ENOUGH, brief=True, gap=search.gap / 10).x) is not None:
-                return part.expand(x)
-        return None
+        x = solve_rest(search, part.program)
+        return None if x is None else part.expand(x)
 
     def fits_in_fractions(self, search: Search, assignment: Ints) -> bool:
         """Whether the other columns have any values, if they need not be whole."""
@@ -53,19 +48,6 @@ class Layout:
         free = np.ones(program.columns, dtype=bool)
         free[self.sequences.columns] = False
         return restrict(program, free, self.sequences.encode(assignment, program.columns))
-
-
-def _roundings(search: Search, program: Program) -> Iterator[Program]:
-    """Whole quantities first stay next to the relaxation's, as in RENS (Berthold). A solver rounds badly."""
-    counts = program.integer & (program.upper - program.lower > 1)
-    if counts.any() and search.backend.continuous:
-        x = search.solve(linear_relaxation(program)).x
-        if x is None:
-            return
-        lower = np.where(counts, np.maximum(np.floor(x + 1e-6), program.lower), program.lower)
-        upper = np.where(counts, np.minimum(np.ceil(x - 1e-6), program.upper), program.upper)
-        yield replace(program, lower=lower, upper=upper)
-    yield program
 
 
 def layout_of(search: Search) -> Layout | None:

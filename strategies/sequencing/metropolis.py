@@ -10,6 +10,7 @@ from .moves.lots import LOT_MOVES, move_lots
 from .moves.slots import move_slots
 from .pricing.basis import Basis
 from .pricing.calls import by_reference
+from .pricing.charges import surcharge, surcharge_change
 from .pricing.factor import Factor
 from .pricing.propagation import Network, end_change, propagate, recompute
 from .pricing.records import Array, Records, record
@@ -34,6 +35,7 @@ def try_moves(
     """Gives the least cost of a feasible assignment, which is stored in `best` if it is under `least`.
 
     The acceptance threshold is drawn first, so that pricing can stop as soon as a move is known to exceed it.
+    For that, a move is taken to save one fixed charge at most.
     """
     np.random.seed(seed)
     board, network = by_reference(arrays[0]), by_reference(arrays[1])
@@ -44,10 +46,13 @@ def try_moves(
         if network.nodes[j].role >= 0:
             set_limit(basis, network.nodes[j].role, network.nodes[j].value)
     keep = solve_afresh(basis, factor)
+    charged, saving = surcharge(basis), 0.0
+    for j in range(linear.slack):
+        saving = max(saving, basis.variables[j].charge)
     for move in range(moves + 1):
         cost = graph.cost + linear.objective
-        if keep and cost < least and not graph.broken and is_feasible(basis, factor):
-            least = cost - 1e-9 * abs(cost)
+        if keep and cost + charged < least and not graph.broken and is_feasible(basis, factor):
+            least = cost + charged - 1e-9 * abs(cost)
             for s in range(len(best)):
                 best[s] = board.slots[s].item
         if move == moves:
@@ -69,8 +74,13 @@ def try_moves(
                 if node.role >= 0:
                     set_limit(basis, node.role, node.value)
             limit = cost - temperature * np.log(np.random.random() + 1e-300)
-            keep = reoptimise(basis, factor, limit - graph.cost, PIVOTS)
+            keep = reoptimise(basis, factor, limit - graph.cost + min(saving, charged), PIVOTS)
             change = graph.cost + linear.objective - cost
+            if keep and saving:
+                added = surcharge_change(basis)
+                change += added
+                keep = cost + change <= limit
+                charged += added * keep
             tally.priced += 1
             tally.work += graph.logged + 3 * linear.variables
             tally.useful += keep and abs(change) > 0.01 * temperature

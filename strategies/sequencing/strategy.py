@@ -15,6 +15,7 @@ from .layout import layout_of
 NAME = "sequence_search"
 SCHEDULE = Schedule(first_round=math.inf, growth=5.0, batch=500, longest_batch=4000, adopt_after=0.75)
 MOVES_EACH = 150  # For each slot, in the first round.
+CLOSING, CLOSING_EACH = 0.15, 5e-7  # Seconds to complete and verify a plan; and for each non-zero.
 
 
 def sequence_search(search: Search) -> None:
@@ -43,12 +44,9 @@ def anneal_sequences(search: Search, patience: float = math.inf, at_length: bool
     layout = layout_of(search)
     if layout and load_kernels(search):
         first = search.iterations or (math.inf if at_length else MOVES_EACH * layout.sequences.slots)
-        anneal(
-            search,
-            SequenceWalk(search, layout),
-            replace(SCHEDULE, first_round=first, patience=patience),
-            NAME,
-        )
+        closing = CLOSING + CLOSING_EACH * search.problem.program.matrix.nnz
+        schedule = replace(SCHEDULE, first_round=first, patience=patience, closing=closing)
+        anneal(search, SequenceWalk(search, layout), schedule, NAME)
 
 
 def load_kernels(search: Search) -> bool:

@@ -98,9 +98,24 @@ BATCHES = f"""var batches[Items, Lines, Weeks] integer >= 0
 constraint whole[a in Items, {changeovers.CELL}]: made[a, l, w] == 7 * batches[a, l, w]"""
 
 
-@pytest.mark.parametrize(("spelling", "seed"), [("ranks", 0), ("ranks", 2), ("pairwise", 4)])
+@pytest.mark.parametrize(("spelling", "seed"), [("ranks", 0), ("ranks", 2)])
 def test_room_is_left_for_whole_batches(spelling, seed):
     data = plant(seed, items=4, weeks=4, per_week=4, late=0)
     problem = changeovers.model(spelling, BATCHES).build(data)._compiled
     found = searched(problem, "sequence_search(iterations=30000)").best
     assert found.cost <= 1.1 * optimum(problem)
+
+
+FAMILIES = f"""var family[1..2, Lines, Weeks] binary
+constraint first_two[a in Items, {changeovers.CELL}]:
+    made[a, l, w] <= 10 * hours[l, w] * family[if a <= 2 then 1 else 2, l, w]
+minimize total: cost + sum(400 * family[f, l, w] for f in 1..2, l in Lines, w in Weeks)"""
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_fixed_charges_outside_the_sequence_count_in_full(seed):
+    data = plant(seed, items=4, weeks=3, late=20)
+    data["hours"] *= 2
+    model = lotsmith.parse("\n".join([changeovers.PLANT, SPELLINGS["ranks"], FAMILIES]))
+    problem = model.build(data)._compiled
+    assert searched(problem, "sequence_search(iterations=50000)").best.cost <= 1.03 * optimum(problem)

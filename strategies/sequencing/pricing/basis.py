@@ -17,7 +17,8 @@ OPEN = -2  # Basic, while it waits for its place.
 PERTURBATION = 1e-8  # Of the costs, against cycling.
 
 # `upper` is `ceiling`, or `lower` if that is above it. `alpha` and `ratio` belong to the ratio test.
-VARIABLE = record("x lower upper cost alpha ratio ceiling", "place saved begin end count")
+# `charge` is the cost of a whole unit, where only whole ones can be had, and x is in `unit`s of them.
+VARIABLE = record("x lower upper cost alpha ratio ceiling charge unit", "place saved begin end count")
 ROW = record("dual saved_dual", "saved place begin end count")
 SAVED = record("x lower upper ceiling", "variable place")
 STATE = record("objective saved_objective", "variables rows saved_updates slack violations spikes")
@@ -43,6 +44,8 @@ def slack_basis(program: ElasticProgram) -> Basis:
     ends = {"lower": program.lower, "upper": program.upper, "ceiling": program.upper}
     variables = records(VARIABLE, width, cost=program.cost + noise, place=NONBASIC, **ends)
     variables["begin"], variables["end"] = by_column.indptr[:-1], by_column.indptr[1:]
+    variables["charge"][: len(program.units)] = program.charges
+    variables["unit"][: len(program.units)] = program.units
     variables["place"][program.slacks] = OPEN
     return Basis(
         variables,

@@ -27,6 +27,7 @@ class ElasticProgram:
     upper: Floats
     merged: Ints  # The variable of each of the model's free columns.
     units: Floats  # Of each merged column, in the model's.
+    charges: Floats  # Of each merged column: the cost of a unit if it must be whole, and else 0.
     row_scales: Floats
     families: Ints  # The constraint that each violation belongs to.
 
@@ -73,6 +74,7 @@ def elastic_program(program: Program, free: Ints, rows: Ints, used: Floats, fami
         upper=np.concatenate([upper, ends[1], none + 1e3 * BOX]),
         merged=merged,
         units=units,
+        charges=np.maximum(cost[examples], 0.0) * (np.bincount(merged, ~program.integer[free]) == 0),
         row_scales=row_scales,
         families=families[row],
     )
