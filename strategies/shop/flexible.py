@@ -9,6 +9,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property, partial
 from itertools import product
 from typing import TYPE_CHECKING, Literal
@@ -28,6 +30,7 @@ from .structure.recognise import read_flexible
 
 if TYPE_CHECKING:
     from .builders.decoder import Decoder
+    from .local_search.flexible.list_annealing import ListAnnealing
 
 TRIAL = 0.12  # The share of the time in which a special search shows whether it sees enough of the model.
 POLISH = 0.25  # The share that is left for annealing on the whole model, if it sees nearly enough.
@@ -102,6 +105,9 @@ class Scheduler:
         if self.kind in special:
             special[self.kind](search, start)
         if not search.done() and self._ready(search, warm.annealing):
+            self._repair(search)
+            if self.kind == "job shop" and len(self.shop.switches):
+                search.run(self._with_switches_fixed, *_share(search, 1 - TRIAL, 1))
             self._anneal(search)
 
     def _kernels(self) -> Callable[[], None]:
@@ -146,11 +152,11 @@ class Scheduler:
             return (solution.cost - self.goals.rest) / goal.weight + solution.violation * self.shop.unit
 
         memetic = Memetic(search, self.shop, goal, judge)
-        if not memetic.adopt(start.order, start.modes):
+        if not memetic.begin(start.order, start.modes):
             return
         while not search.done() and memetic.children != search.iterations:
             assert self.best is not None
-            error = math.inf if self.best.violation else memetic.error
+            error = math.inf if self.best.violation or len(self.shop.switches) else memetic.error
             spent = (
                 memetic.children / search.iterations
                 if search.iterations
@@ -195,19 +201,39 @@ class Scheduler:
             if walk.best.violation:
                 return
 
-    def _anneal(self, search: Search) -> None:
+    def _with_switches_fixed(self, search: Search) -> None:
+        """As the incumbent has them. Their rows are then time lags, which tabu search sees."""
+        if search.best is None:
+            return
+        program, switches = search.problem.program, self.shop.switches
+        lower, upper = program.lower.copy(), program.upper.copy()
+        lower[switches] = upper[switches] = np.rint(search.best.x[switches])
+        with suppress(NotAShop):
+            fixed = Scheduler(
+                read_flexible(replace(search.problem, program=replace(program, lower=lower, upper=upper)))
+            )
+            if not len(fixed.shop.switches):
+                fixed.improve(search)
+
+    def _annealing(self, search: Search, start: Solution) -> ListAnnealing:
         from .local_search.flexible.list_annealing import ListAnnealing
 
-        weight = self.goals.makespan.weight if self.goals.makespan else 0.0
+        return ListAnnealing(
+            self.decoder, start, self.goals.makespan.weight if self.goals.makespan else 0.0, search.rng
+        )
+
+    def _repair(self, search: Search) -> None:
+        """A good schedule that breaks a side rule is often a few moves from a good one that does not."""
         if self.relaxed is not None and self.relaxed.violation:
-            # A good schedule that breaks a side rule is often a few moves from a good one that does not.
-            walk = ListAnnealing(self.decoder, self.relaxed, weight, search.rng)
+            walk = self._annealing(search, self.relaxed)
             walk.hot = REPAIRING
             repair = partial(_cool, walk, Schedule(math.inf), "annealing")
             search.branch(None).run(repair, *_share(search, TRIAL, LIST_MOVES))
             self.keep(search, walk.best, "annealing")
+
+    def _anneal(self, search: Search) -> None:
         assert self.best is not None
-        walk = ListAnnealing(self.decoder, self.best, weight, search.rng)
+        walk = self._annealing(search, self.best)
         if self.kind != "mixed" and not self.best.violation:
             walk.hot = WARM
         run = partial(_cool, walk, Schedule(200.0 * len(self.shop), growth=4.0), "annealing")

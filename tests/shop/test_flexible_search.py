@@ -157,6 +157,27 @@ def test_the_tabu_search_mends_an_order_that_misses_a_time_lag():
     assert tabu.length(*tabu.improve(50, lambda *_: False)) == least_makespan(shop, wait=0)
 
 
+@pytest.mark.parametrize(
+    "rule",
+    [
+        "end(op[1, 2]) + end(op[2, 2]) + end(op[3, 1]) <= 21",
+        "sum(present(way[j, k, m]) for (j, k, m) in Able where m == 2) <= 2",
+        "end(op[1, 2]) <= start(op[2, 1]) or end(op[2, 2]) <= start(op[1, 1])",
+    ],
+    ids=["a sum of ends", "a count of modes", "one job before the other"],
+)
+def test_a_further_rule_in_a_flexible_job_shop(rule):
+    binding = 0
+    for seed in range(6):
+        shop = random_shop(seed)
+        problem = lotsmith.parse(f"{VARIANT}constraint rule: {rule}").build(shop_data(shop))
+        exact = problem.solve(strategy="direct", workers=1, gap=0).objective
+        if exact is not None:
+            check(problem, round(exact), expected="job shop")
+            binding += exact > least_makespan(shop) + 0.5
+    assert binding
+
+
 def test_earliness_makes_a_job_wait():
     model = lotsmith.parse(
         "model just_in_time extends weighted_tardiness\ndrop cost\n"

@@ -67,6 +67,11 @@ def shortfall(t: Tables, c: Costs, rule: Record) -> float:
 
 
 @inlined
+def is_broken(rule: Record, short: float) -> bool:
+    return bool(short > rule.noise + 1e-10 * rule.scale)
+
+
+@inlined
 def blame(t: Tables, c: Costs, rule: Record) -> None:
     for k in range(rule.first, rule.last):
         t.nodes[c.terms[k].node].late = 1
@@ -108,7 +113,7 @@ def appraise(t: Tables, c: Costs, order: Ints) -> tuple[float, float]:
         cost += column.cost * nodes[column.node].start
     for k in range(facts.checks, len(c.rules)):
         short = shortfall(t, c, c.rules[k])
-        if short > c.rules[k].noise + 1e-10 * c.rules[k].scale:
+        if is_broken(c.rules[k], short):
             violation += FAULT + short / c.rules[k].scale
             blame(t, c, c.rules[k])
     return cost, violation

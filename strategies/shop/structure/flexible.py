@@ -85,6 +85,17 @@ class FlexibleShop:
                 waits[terms["node"][low:high]] = True
         return waits[: len(self)]
 
+    @cached_property
+    def switches(self) -> Ints:
+        """The whole-number columns that are free to follow from two operations' times, as an `or` has."""
+        derived, rules, found = self.costs.derived, self.costs.rules, []
+        timed = np.append(0, np.cumsum(self.costs.terms["node"] < len(self)))
+        paired = timed[rules["last"]] - timed[rules["first"]] == 2
+        for column in derived[(derived["integer"] > 0) & (derived["lower"] < derived["upper"])]:
+            if paired[column["first"] : column["last"]].any():
+                found.append(column["node"] - len(self) - 1)
+        return self.columns[np.array(found, dtype=np.int64)]
+
     def plan(self, solution: Solution) -> Floats:
         modes = self.modes
         chosen, starts = np.zeros(len(modes)), np.zeros(len(modes))

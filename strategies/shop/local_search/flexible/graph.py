@@ -21,7 +21,10 @@ from ...structure.records import Record, Records, Tables, layout
 
 # `length` is that of the longest path, which ends at `closer`. `record` is the least since `found_at`.
 # `cycle` counts the operations in `path` while a lag is missed. `blocked`: the last move could not be made.
-STATE = layout("length reference record step thrift", "closer clock found_at tenure spread cycle blocked")
+# If the further rules are followed (`ruled`), `broken` is one that is not met, or -1.
+STATE = layout(
+    "length reference record step thrift", "closer clock found_at tenure spread cycle blocked ruled broken"
+)
 PASSES = 12  # Of the heads, before maximum time lags are taken to form a cycle of positive length.
 
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from zlib import crc32
 
 import numpy as np
 
@@ -19,11 +20,10 @@ from ...structure.goals import Goal
 from ..population import Population
 from .tabu import FlexibleTabu
 
-TOPIC = "flexible schedules"
 SPACING = 0.4  # At first, as a share of the mean distance.
 LONGEST_ROUND = 1800.0  # Seconds.
 CHILDREN, GENERATIONS = 1000, 100  # A run's moves, and then the population's size, are divided by these.
-TRIES = 3  # At a child that meets the maximum time lags.
+TRIES = 3  # At a child that meets the maximum time lags and the further rules.
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +40,8 @@ class Memetic:
     ) -> None:
         """`judge` gives the worth of an order and modes on the whole model, in units of time."""
         self.search, self.shop, self.judge = search, shop, judge
+        # Workers that have fixed different switches may number their modes differently.
+        self.topic = f"flexible schedules {crc32(shop.modes.flag.tobytes() + shop.tables.lags.tobytes())}"
         self.tabu = FlexibleTabu(shop, goal.offsets(shop), search.rng)
         self.tabu.state["reference"] = (
             shop.tables.modes["earliest"].max() + len(shop) * shop.tables.facts["never"][0]
@@ -56,6 +58,13 @@ class Memetic:
             self._distances, int(min(max(moves / self.patience / GENERATIONS, 4), 20))
         )
         self.children = 0
+
+    def begin(self, order: Ints, modes: Ints) -> bool:
+        """Make the first member. Further rules that tabu search cannot mend are left to the judge."""
+        if self.adopt(order, modes):
+            return True
+        ruled, self.tabu.state["ruled"] = self.tabu.state["ruled"], 0
+        return bool(ruled) and self.adopt(order, modes)
 
     def step(self) -> None:
         """Make one new member: a scrambled copy of the first while there is room, and then of two parents."""
@@ -80,7 +89,7 @@ class Memetic:
         self.adopt(one.order, one.modes)
 
     def adopt(self, order: Ints, modes: Ints) -> bool:
-        """Improve a schedule and share it, and take in the other workers'. False if it misses a lag."""
+        """Improve a schedule and share it, and take in the other workers'. False if none was feasible."""
         tabu, looks = self.tabu, 0
         tabu.length(order, modes)
 
@@ -92,13 +101,14 @@ class Memetic:
             return self.search.done()
 
         order, modes = tabu.improve(self.patience, halt)
-        if (length := tabu.length(order, modes)) == np.inf:
+        if tabu.state["record"] == np.inf:
             return False
+        length = tabu.length(order, modes)
         starts = tabu.tables.nodes["start"][: len(order)].copy()
         child = Member(order, modes, starts, self._judged(order, modes, length))
         self.children += 1
-        self.search.post(TOPIC, child)
-        for member in [child, *self.search.collect(TOPIC)]:
+        self.search.post(self.topic, child)
+        for member in [child, *self.search.collect(self.topic)]:
             self.population.add(member, max(1.0, self._spacing()))
         return True
 

@@ -3,7 +3,8 @@
 A move takes an operation of a critical path to another place on its machine (N7), or to another machine
 within the places that Mastrolilli and Gambardella show to be feasible. It is priced by the longest path
 through what it changes, from the present heads and tails. A move may break a maximum time lag: the next ones
-are then taken from the cycle that it closed, until none is left.
+are then taken from the cycle that it closed, until none is left. Likewise, while a further rule is broken,
+they are taken from the path to an operation that it wants sooner, or from the modes that it prefers.
 """
 
 from __future__ import annotations
@@ -21,12 +22,14 @@ from ...builders.timeline import gap
 from ...chance import chance, draw, new_seed
 from ...structure.bundle import Bundle
 from ...structure.flexible import FlexibleShop
-from ...structure.records import Record, Records, Tables, layout, records
+from ...structure.records import Costs, Record, Records, Tables, layout, records
+from .culprits import broken_rule, culprit, helps
 from .graph import STATE, Graph, leaving, load, needs, ready_at, reinsert, retime, slot_of, trace
 
 SLOTS = 2**14  # Forbidden arcs are hashed, so that memory does not grow with the pairs of operations.
 TENURE, SPREAD = 3, 14
 THRIFT = 0.5  # What a unit of time that a move adds to the machines' work counts for, beside the path's.
+CULPRITS = 8  # The most operations whose modes are priced to mend a rule.
 REACH = 40  # The most places that an operation moves on its machine.
 WORK_BETWEEN_CHECKS = 1_000_000  # Moves times operations: about 20 ms.
 # The best move that is allowed, and one of the others at random, in case none is.
@@ -44,6 +47,7 @@ class Memory(Bundle):
 class FlexibleTabu:
     def __init__(self, shop: FlexibleShop, delivery: Floats, rng: np.random.Generator) -> None:
         self.tables = t = Decoder(shop).tables
+        self.costs = shop.costs
         size, modes = len(shop), t.modes
         room = np.bincount(modes["machine"][modes["machine"] >= 0], minlength=len(t.machines)) + 2
         opening = room.cumsum() - room + 1
@@ -52,7 +56,7 @@ class FlexibleTabu:
         closes = np.isfinite(delivery) | np.isfinite(modes["latest"])
         state = records(
             STATE, 1, reference=-np.inf, step=shop.grain or shop.unit / 1e4, thrift=THRIFT, tenure=TENURE,
-            spread=SPREAD,
+            spread=SPREAD, ruled=t.facts["checks"][0] < len(shop.costs.rules),
         )  # fmt: skip
         order, spare, path = (np.zeros(size + extra, dtype=np.int64) for extra in (0, 1, 1))
         self.graph = Graph(
@@ -83,7 +87,7 @@ class FlexibleTabu:
         best[0], best[1] = self.graph.order, self.tables.nodes["mode"][: best.shape[1]]
         while state["clock"] < state["found_at"] + patience:
             end = min(state["found_at"] + patience, state["clock"] + 1 + WORK_BETWEEN_CHECKS // best.shape[1])
-            walk(self.tables, self.graph, self.memory, end)
+            walk(self.tables, self.costs, self.graph, self.memory, end)
             if state["clock"] < end or halt(best[0], best[1], state["record"]):
                 break
         return best[0].copy(), best[1].copy()
@@ -110,8 +114,8 @@ def consider(
     state = g.state[0]
     score = length + state.thrift * work
     if score < m.choices[0].score + state.step:
-        # A record is worth a tabu move, but the price misses a machine that is left, and maximum lags.
-        sure = work == 0 and not state.blocked and len(g.back_arcs) == 0
+        # A record is worth a tabu move, but the price misses a machine that is left, lags and rules.
+        sure = work == 0 and not (state.blocked or state.ruled) and len(g.back_arcs) == 0
         allowed = not tabu or (length < state.record and sure)
         choice = m.choices[0 if allowed else 1]
         score = score + state.step * chance(g.seed) if allowed else chance(g.seed)
@@ -178,8 +182,8 @@ def price_earlier(t: Tables, g: Graph, m: Memory, op: int, nearest: int, furthes
 
 
 @inner_kernel
-def price_modes(t: Tables, g: Graph, m: Memory, op: int) -> None:
-    """The moves of `op` to its other machines."""
+def price_modes(t: Tables, c: Costs, g: Graph, m: Memory, op: int, term: int) -> None:
+    """The moves of `op` to its other machines: those that raise a rule's `term`, unless that is -1."""
     nodes, lines, node, state = t.nodes, g.lines, t.nodes[op], g.state[0]
     home, before, after = t.machines[node.machine], nodes[node.before], nodes[node.after]
     closed = gap(t, home, slot_of(home, before), slot_of(home, after))
@@ -187,6 +191,8 @@ def price_modes(t: Tables, g: Graph, m: Memory, op: int) -> None:
     for chosen in range(node.first, node.last):
         mode = t.modes[chosen]
         if chosen == node.mode or mode.machine < 0:
+            continue
+        if term >= 0 and not helps(c, node, c.terms[term].table, chosen):
             continue
         ready, need, tabu = mode.earliest, leaving(t, g, chosen), m.modes[chosen] > state.clock
         if tabu and m.choices[0].score < np.inf:
@@ -222,10 +228,9 @@ def price_modes(t: Tables, g: Graph, m: Memory, op: int) -> None:
 
 
 @inner_kernel
-def price_moves(t: Tables, g: Graph, m: Memory) -> None:
-    nodes, path, cycle = t.nodes, g.path, g.state[0].cycle
-    count, last = cycle if cycle else trace(t, g, g.state[0].closer)[0], 0
-    m.choices[0].score = m.choices[1].score = np.inf
+def price_path(t: Tables, c: Costs, g: Graph, m: Memory, count: int, critical: bool) -> None:
+    """The moves that shorten the first `count` of `path`."""
+    nodes, path, last = t.nodes, g.path, 0
     while last < count:
         first = last
         while first + 1 < count and nodes[path[first]].before == path[first + 1]:
@@ -235,8 +240,7 @@ def price_moves(t: Tables, g: Graph, m: Memory) -> None:
             # Without changeovers or breaks, only a new first or last operation can shorten a block.
             line = t.machines[opener.machine]
             free = line.side > 0 or line.breaks < line.breaks_end
-            front = free or cycle > 0 or opener.start > 0
-            rear = free or cycle > 0 or closer.tail > closer.duration
+            front, rear = free or opener.start > 0, free or not critical or closer.tail > closer.duration
             for k in range(last, first + 1):
                 op, place = path[k], nodes[path[k]].place
                 later, earlier = min(closer.place, place + REACH), max(opener.place, place - REACH)
@@ -249,15 +253,36 @@ def price_moves(t: Tables, g: Graph, m: Memory) -> None:
                 elif front and earlier == opener.place and place > earlier + 1:
                     price_earlier(t, g, m, op, earlier, earlier)
                 if nodes[op].last - nodes[op].first > 1:
-                    price_modes(t, g, m, op)
+                    price_modes(t, c, g, m, op, op - op - 1)
         last = first + 1
 
 
 @inner_kernel
-def keep_record(t: Tables, g: Graph, m: Memory) -> None:
+def price_moves(t: Tables, c: Costs, g: Graph, m: Memory) -> None:
+    state = g.state[0]
+    m.choices[0].score = m.choices[1].score = np.inf
+    if state.cycle:
+        price_path(t, c, g, m, state.cycle, state.cycle == 0)
+        return
+    for _ in range(CULPRITS if state.broken >= 0 else 0):
+        term = culprit(t, c, state.broken, g.seed)
+        if term < 0:
+            break
+        op = c.terms[term].node
+        price_modes(t, c, g, m, op, term)
+        if c.factors[c.terms[term].table + t.nodes[op].mode].slope < 0:
+            price_path(t, c, g, m, trace(t, g, op)[0], term < 0)
+            break
+    if min(m.choices[0].score, m.choices[1].score) == np.inf:
+        price_path(t, c, g, m, trace(t, g, state.closer)[0], state.cycle == 0)
+
+
+@inner_kernel
+def keep_record(t: Tables, c: Costs, g: Graph, m: Memory) -> None:
     """A schedule that meets the reference meets every deadline, and the next must be shorter still."""
     state, size = g.state[0], len(g.order)
-    if state.cycle:
+    state.broken = broken_rule(t, c, g.order, g.seed) if state.ruled and not state.cycle else -1
+    if state.cycle or state.broken >= 0:
         return
     if state.length <= state.reference + t.facts[0].noise:
         makespan = -np.inf
@@ -272,12 +297,12 @@ def keep_record(t: Tables, g: Graph, m: Memory) -> None:
 
 
 @lean_kernel
-def walk(t: Tables, g: Graph, m: Memory, end: int) -> None:
+def walk(t: Tables, c: Costs, g: Graph, m: Memory, end: int) -> None:
     """Move until the clock reads `end`, or no move is left."""
     state, nodes = g.state[0], t.nodes
-    keep_record(t, g, m)
+    keep_record(t, c, g, m)
     while state.clock < end:
-        price_moves(t, g, m)
+        price_moves(t, c, g, m)
         choice = m.choices[0 if m.choices[0].score < np.inf else 1]
         if choice.score == np.inf:
             return
@@ -299,4 +324,4 @@ def walk(t: Tables, g: Graph, m: Memory, end: int) -> None:
             m.arcs[key(op, after) if forward else key(before, op)] = until
         else:
             m.arcs[key(choice.before, op) if forward else key(op, target)] = until
-        keep_record(t, g, m)
+        keep_record(t, c, g, m)
