@@ -94,11 +94,12 @@ def _annealer(search: Search) -> Annealer | None:
 
 
 def solve_with_best_solver(search: Search) -> None:
-    direct(with_best_solver(search))
+    with_best_solver(search).run(direct, iterations=search.iterations)
 
 
 def solver_turn(search: Search) -> None:
     """A plan if there is none yet, and then the full model."""
+    search.name = "direct"
     if search.best is None:
         first_ordering(search)
     if not search.done():

@@ -160,8 +160,8 @@ def test_the_tabu_search_mends_an_order_that_misses_a_time_lag():
 @pytest.mark.parametrize(
     "rule",
     [
-        "end(op[1, 2]) + end(op[2, 2]) + end(op[3, 1]) <= 21",
-        "sum(present(way[j, k, m]) for (j, k, m) in Able where m == 2) <= 2",
+        "end(op[1, 2]) + end(op[2, 2]) <= 19",
+        "sum(present(way[j, k, m]) for (j, k, m) in Able where m == 2) <= 1",
         "end(op[1, 2]) <= start(op[2, 1]) or end(op[2, 2]) <= start(op[1, 1])",
     ],
     ids=["a sum of ends", "a count of modes", "one job before the other"],
