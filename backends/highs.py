@@ -54,6 +54,12 @@ class Highs:
         outcome = _solve(program, settings)
         spent = clock.now() - began
         again = replace(settings, seconds=settings.seconds - spent, watcher=None)
+        if outcome.stop == "infeasible" and settings.options.get("solver", "choose") not in (
+            "choose",
+            "simplex",
+        ):
+            # The interior-point method has called a feasible program infeasible.
+            outcome = _solve(program, replace(again, options={**settings.options, "solver": "choose"}))
         return _settled(program, again) if outcome.stop == "unbounded" else outcome
 
     def relaxation(self, program: Program, settings: Settings) -> WarmRelaxation:

@@ -7,20 +7,20 @@ groups:
     data:
       - {file: [data/trigeiro/G10.DAT, data/trigeiro/G30.DAT], set: {final_backlog: 1}, label: "{name}"}
       - {file: "data/trigeiro/G5[1-5].DAT", set: {final_backlog: 1}, label: "{name}"}
-    time_limit: 15
+    time_limit: 10
     strategies:
       bt: bt
       bt_id: bt_id
-      auto: {strategy: auto, time_limit: 5}
+      auto: {strategy: auto, time_limit: 4}
   large: # The memories of `bt_id` would not begin in this time.
     data:
       - {file: "data/trigeiro/G5[6-9].DAT", set: {final_backlog: 1}, label: "{name}"}
       - {file: "data/trigeiro/G6[06-9].DAT", set: {final_backlog: 1}, label: "{name}"}
       - {file: data/trigeiro/G70.DAT, set: {final_backlog: 1}, label: "{name}"}
-    time_limit: 20
+    time_limit: 15
     strategies:
       bt: bt
-      auto: {strategy: auto, time_limit: 6}
+      auto: {strategy: auto, time_limit: 5}
   hts:
     data:
       - data/trigeiro/G[13]0.DAT

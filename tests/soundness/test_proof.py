@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import lotsmith
+from lotsmith.backends import highs
 from lotsmith.backends.base import Outcome, Settings
 from lotsmith.backends.guard import Guarded
 from lotsmith.backends.highs import Highs
@@ -162,3 +163,14 @@ def test_the_verifier_judges_alike_in_any_units(quantity):
     assert not is_feasible(problem, plan([50, 0, 69.99, 0], [1, 0, 1, 0], [20, 0, 10, 0]))
     assert not is_feasible(problem, plan([50, 0, 69.99, 0.01], [1, 0, 1, 0], [20, 0, 9.99, 0]))
     assert not is_feasible(problem, plan([49.99, 0, 70.01, 0], [1, 0, 1, 0], [19.99, -0.01, 10, 0]))
+
+
+def test_the_interior_point_method_alone_does_not_prove_infeasibility(monkeypatch):
+    solve = highs._solve
+
+    def mistaken(case, settings):
+        return Outcome("infeasible") if settings.options["solver"] == "ipm" else solve(case, settings)
+
+    monkeypatch.setattr(highs, "_solve", mistaken)
+    case = lotsmith.load("clsp").build()._compiled.program
+    assert highs.Highs().solve(case, Settings(options={"solver": "ipm"})).objective == pytest.approx(1355)
