@@ -22,7 +22,6 @@ groups:
       rh2: rh2
       rh3: rh3
       rf1: rf1
-      ateam: ateam
   l2: # Its objective is no plan's cost, so it does not compete.
     models: flowshop_l2
     strategies: direct
