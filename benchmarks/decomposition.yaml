@@ -14,11 +14,13 @@ groups:
   multilevel:
     models: multilevel
     data: data/multilsb/*.txt
+    best_known: data/multilsb/best_known.csv
     strategies:
       auto: auto
+      named: {strategy: relax_and_fix then fix_and_optimize, workers: 1}
       direct: direct
       respelt: {model: decomposition/respelt_multilevel.lot, strategy: auto}
-    time_limit: 30
+    time_limit: 60
   large:
     data: {generate: clsp, with: {items: 200, periods: 52, load: 1.1}, label: 200x52}
     strategies:

@@ -110,7 +110,7 @@ class _Worker:
         """A short piece of work on the best plan. False if such work has stalled."""
         search, alns = self.search, self.alns
         best, wide = search.best, (search.open_gap() or 0.0) > TUNING.perturb_gap
-        polished = not self.annealer.rounds or min(self.steps, alns.stalls) >= TUNING.polish_stalls
+        polished = self.annealer.due or min(self.steps, alns.stalls) >= TUNING.polish_stalls
         if self.bound_share and self._needs_bound():
             search.run(time_decomposition, self.bound_share * search.remaining())
             self.bound_share = 0.0

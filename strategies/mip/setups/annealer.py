@@ -20,9 +20,7 @@ LEAST_GAP = 0.04  # With a narrower one, the relaxation is a good guide and sub-
 FIRST_HEAT = 0.2  # Of the gap for each period: the first temperature.
 SHORTAGE = 100.0  # Times the avoidable cost of the first plan: the penalty for meeting no demand at all.
 TRUST = 3.0  # Times the temperature: the most by which the annealer's cost may differ from a plan's.
-
-
-SCHEDULE = Schedule(first_round=math.inf, batch=100, longest_batch=300, adopt_after=0.75)
+SCHEDULE = Schedule(first_round=math.inf, batch=100, longest_batch=300)
 FIRST_MOVES, GROWTH = 25, 4.0  # For each setup in the first round, and from each round to the next.
 LAST_SHARE = 0.93  # Of the time left, for a round that would otherwise take over a third of it.
 
@@ -34,10 +32,8 @@ class SetupAnnealer:
         self.setups: Setups | None = None
         self.walk: SetupWalk | None = None
         self.fits = True  # As far as is known.
-        self.rounds, self.seconds = (
-            0,
-            0.0,
-        )  # Of `next_round`: how many there were, and the length of the last.
+        self.rounds = 0  # Of `next_round`. What follows is of the last.
+        self.seconds, self.ended, self.paid = 0.0, -math.inf, True
 
     def applies(self, search: Search) -> bool:
         """Whether the model fits, the gap is wide and the kernels are at hand."""
@@ -55,14 +51,26 @@ class SetupAnnealer:
 
         return is_loaded(search, warm_up)
 
+    @property
+    def due(self) -> bool:
+        """Whether the last round paid, and other work has had half as long since."""
+        return self.paid and clock.now() >= self.ended + self.seconds / 2
+
     def next_round(self, search: Search) -> None:
         """On all setups, and longer than the last."""
-        last, began = 3 * GROWTH * self.seconds > search.remaining(), clock.now()
-        self.round(search, math.inf if last else FIRST_MOVES * GROWTH**self.rounds)
-        self.rounds, self.seconds = self.rounds + 1, clock.now() - began
+        began, before = clock.now(), search.best
+        if 3 * GROWTH * self.seconds > search.remaining():
+            self.round(search, math.inf, share=LAST_SHARE)
+        else:
+            self.round(search, FIRST_MOVES * GROWTH**self.rounds)
+        self.rounds, self.ended, self.paid = self.rounds + 1, clock.now(), search.best is not before
+        self.seconds = self.ended - began
 
-    def round(self, search: Search, moves: float, free: Bools | None = None) -> None:
-        """Cool once from the best plan, with so many moves for each setup among the `free` columns."""
+    def round(self, search: Search, moves: float, free: Bools | None = None, share: float = 1 / 3) -> None:
+        """Cool once from the best plan, with so many moves for each setup among the `free` columns.
+
+        It cools faster if that would take more than this `share` of the time left.
+        """
         from .walk import SetupWalk
 
         setups = self.setups
@@ -73,6 +81,7 @@ class SetupAnnealer:
         if not chosen.any():
             return
         walk.confine(chosen)
+        walk.bound = search.best.cost - _gap(search)
         walk.restart(search.best)
         # The network leaves out some rules and columns. Where they matter, its costs are not the model's.
         self.fits = walk.cost < search.best.cost + TRUST * walk.hot
@@ -83,7 +92,7 @@ class SetupAnnealer:
             anneal(own, walk, SCHEDULE)
 
         iterations = math.ceil(moves * chosen.sum()) if moves < math.inf else None
-        search.run(setup_annealing, LAST_SHARE * search.remaining(), iterations)
+        search.run(setup_annealing, share * search.remaining(), iterations)
         self.fits = walk.offered > search.best.cost - TRUST * walk.hot
 
 

@@ -20,8 +20,8 @@ from .simplex import resolve
 # Early in a round, the temperature is steered so that this share of the moves is accepted and goes uphill,
 UPHILL, STEERING, STEERED_UNTIL = 0.009, 0.02, 0.25
 SLIGHT = 0.1  # by more than this share of it.
-RETURN_AT = 0.85  # The progress at which the walk goes back to its best setups.
-COOLING = {0.0: 1.0, STEERED_UNTIL: 1.0, RETURN_AT: 0.3, 1.0: 0.03}
+RETURN_AT = 0.8  # The progress at which the walk goes back to the best setups of this cooling.
+COOLING = {0.0: 1.0, STEERED_UNTIL: 1.0, RETURN_AT: 0.28, 1.0: 0.03}
 REFRESH = 300  # Accepted moves, after which the master is solved from nothing, to shed rounding errors.
 OFFER_EVERY = 2000  # Moves. Each offer costs a linear program.
 
@@ -30,7 +30,8 @@ class SetupWalk:
     def __init__(self, setups: Setups, integer: Bools, rng: np.random.Generator, hot: float) -> None:
         """`hot` is a first guess at the temperature with which a round begins."""
         self.setups, self.network, self.integer, self.rng = setups, setups.network, integer, rng
-        self.hot, self.limits = hot, (hot / 100, hot * 10)
+        self.hot, self.coldest = hot, 1e-5 * hot
+        self.bound = -math.inf  # On the cost. A round is never hotter than the gap for each period.
         self.routes, self.screen = empty_routes(self.network), empty_screen(self.network)
         self.basis, self.spare = (first_basis(self.network, self.routes) for _ in range(2))
         self.best_on = self.basis.on.copy()
@@ -58,7 +59,10 @@ class SetupWalk:
             self.load(self.best_on)
         uphill = self.run(moves, self.hot * geometric(COOLING, progress))
         if progress < STEERED_UNTIL:
-            self.hot = float(np.clip(self.hot * math.exp(STEERING * (UPHILL * moves - uphill)), *self.limits))
+            self.best_on, self.best = self.basis.on.copy(), self.cost  # Or it would return to its start.
+            hottest = (min(record, self.cost) - self.bound) / self.setups.grid.shape[1]
+            steered = self.hot * math.exp(STEERING * (UPHILL * moves - uphill))
+            self.hot = max(min(steered, hottest), self.coldest)
         self.since_offer += moves
         due = progress == 1 or self.since_offer >= OFFER_EVERY
         if due and self.best < min(record, self.offered) - 1e-3 * self.hot:
