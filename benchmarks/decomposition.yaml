@@ -18,7 +18,7 @@ groups:
     strategies:
       auto: auto
       named: {strategy: relax_and_fix then fix_and_optimize, workers: 1}
-      direct: direct
+      direct: {strategy: direct, workers: 1}
       respelt: {model: decomposition/respelt_multilevel.lot, strategy: auto}
     time_limit: 60
   large:
