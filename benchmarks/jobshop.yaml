@@ -1,7 +1,7 @@
 title: Job shops, beside PyJobShop on CP-SAT
 models: jobshop
 strategies:
-  auto: auto
+  auto: {strategy: auto, solver: highs}
   pyjobshop: {strategy: pyjobshop, plugins: pyjobshop_peer.py}
 workers: 2
 best_known: {file: data/jobshop/best_known.csv, column: upper_bound}

@@ -16,16 +16,26 @@ groups:
     time_limit: 3
   unrelated:
     models: unrelated_machines
-    data: data/unrelated/*.txt
+    data: ["data/unrelated/I_50_*.txt", "data/unrelated/I_1?0_*.txt"]
     best_known: data/unrelated/best_known.csv
+  easy_unrelated:
+    models: unrelated_machines
+    data: data/unrelated/I_12_*.txt
+    best_known: data/unrelated/best_known.csv
+    time_limit: 3
   tardiness:
     models: weighted_tardiness
     data: data/tardiness/*.instance
     best_known: data/tardiness/best_known.csv
   rcpsp:
     models: project
-    data: data/rcpsp/*.sm
+    data: ["data/rcpsp/j60*.sm", "data/rcpsp/j120*.sm"]
     best_known: data/rcpsp/best_known.csv
+  easy_rcpsp:
+    models: project
+    data: data/rcpsp/j30*.sm
+    best_known: data/rcpsp/best_known.csv
+    time_limit: 3
   waiting:
     models: jobshop_waiting.lot
     data: data/jobshop/ta[24]1
