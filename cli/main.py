@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import argparse
+import atexit
+import gc
 import io
 import os
 import signal
@@ -40,6 +42,10 @@ BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 2, 130, 141
 def main(argv: Sequence[str] | None = None) -> int:
     # The interpreter's own start counts towards the time limit, and so far it has done nothing but compute.
     began = time.monotonic() - (time.process_time() if argv is None else 0.0)
+    if argv is None:
+        # Imports make objects that live to the end. Looking for garbage among them slows a small solve.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

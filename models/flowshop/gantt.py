@@ -9,10 +9,7 @@ from ...dsl.compiled.problem import Problem, block_at
 from ...dsl.compiled.verify import satisfies
 from ...dsl.io.display import figure
 from ...reports.content.views import Bar, Timeline, View
-from ...strategies.annealers.flow_line.line import items_before, timetable
-from ...strategies.annealers.flow_line.recognise import find_layout
-from ...strategies.annealers.recognition import find, has_path
-from ...strategies.annealers.rows import Mismatch
+from ...strategies.mip.sparse import has_path
 
 
 def views(problem: Problem, x: Floats) -> list[View]:
@@ -20,11 +17,17 @@ def views(problem: Problem, x: Floats) -> list[View]:
 
     Each lot starts as early as it can, unless the model has rules or costs of its own on the times.
     """
-    try:
-        layout = find(problem, find_layout) if has_path(problem.program, 1) else None
-    except Mismatch:
+    if not has_path(problem.program, 1):
         return []
-    if layout is None:
+    # Every report asks for this view, and these imports would add a fifth to a small solve.
+    from ...strategies.annealers.flow_line.line import items_before, timetable
+    from ...strategies.annealers.flow_line.recognise import find_layout
+    from ...strategies.annealers.recognition import find
+    from ...strategies.annealers.rows import Mismatch
+
+    try:
+        layout = find(problem, find_layout)
+    except Mismatch:
         return []
     make, rows, line, schedule = layout.grid.make, layout.core.rows, layout.line, layout.schedule(x)
     periods, names, lanes = (

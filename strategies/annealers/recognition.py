@@ -6,11 +6,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeAlias, TypeVar
 
-import numpy as np
-
 from ...dsl.compiled.problem import Problem
-from ...dsl.compiled.program import Program
-from ..mip.sparse import counts
+from ..mip.sparse import has_path
 from .campaigns import plant as campaigns
 from .campaigns.recognise import find_plant as find_campaigns
 from .flow_line.layout import Layout
@@ -64,14 +61,6 @@ def find(problem: Problem, finder: Callable[[Rows], Found], rows: Rows | None = 
             except Mismatch:
                 continue
         raise
-
-
-def has_path(program: Program, least: int) -> bool:
-    """Whether some row could pass a state on: it has only binaries, at least so many with each sign."""
-    matrix = program.matrix
-    pure = counts(matrix, ~(program.integer & (program.upper <= 1))[matrix.indices]) == 0
-    up = counts(matrix, matrix.data > 0)
-    return bool((pure & (up >= least) & (np.diff(matrix.indptr) - up >= least)).any())
 
 
 def _find_parallel_machines(rows: Rows) -> network.Plant:

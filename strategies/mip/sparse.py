@@ -79,3 +79,11 @@ def spans(matrix: Matrix, places: Ints) -> Floats:
     """How far apart each row's first and last places are."""
     at, last = places[matrix.indices] * 1.0, float(places.max(initial=0))
     return largest(matrix, at) + largest(matrix, last - at) - last
+
+
+def has_path(program: Program, least: int) -> bool:
+    """Whether some row could pass a state on: it has only binaries, at least so many with each sign."""
+    matrix = program.matrix
+    pure = counts(matrix, ~(program.integer & (program.upper <= 1))[matrix.indices]) == 0
+    up = counts(matrix, matrix.data > 0)
+    return bool((pure & (up >= least) & (np.diff(matrix.indptr) - up >= least)).any())

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import gc
 import importlib
 import os
 import signal
@@ -26,9 +27,12 @@ def main(lifeline: int | None, modules: list[str]) -> None:
             fcntl.fcntl(lifeline, fcntl.F_SETOWN, -os.getpid())
             fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
     outbound.write(frames.GREETING)
+    gc.disable()  # Imports make no garbage worth looking for.
     from .worker import Worker
 
     for module in modules:
         with contextlib.suppress(Exception):  # Its real use reports the fault.
             importlib.import_module(module)
+    gc.freeze()
+    gc.enable()
     Worker(inbound, outbound).serve()
