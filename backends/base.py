@@ -43,7 +43,7 @@ class Settings:
     brief: bool = False  # One of many small subproblems: skip what pays off only in a long search.
     watcher: Watcher | None = None
     presolve: bool = True  # False for a second opinion on "infeasible".
-    interior: bool = False  # An interior-point method, for a linear program on which the simplex stalls.
+    interior: bool = False  # An interior-point method, for the value of an LP on which the simplex stalls.
     bounding: bool = False  # Only the bound is wanted: spend no time on heuristics.
 
 

@@ -142,7 +142,7 @@ def _prepared(program: Program, settings: Settings) -> Any:
     if not settings.presolve:
         options["presolve"] = "off"
     if settings.interior:
-        options["solver"] = "ipm"
+        options |= {"solver": "ipm", "run_crossover": "off"}
     limit = _limit(max(float(settings.seconds), 0.0), clock.Prices.of(program), bool(program.integer.any()))
     _set_options(highs, {**options, **limit, **settings.options})
     return highs

@@ -6,7 +6,7 @@ from functools import partial
 
 from ..direct import direct
 from ..engine.search import Search
-from ..mip.changeovers import with_changeovers
+from ..mip.changeovers import with_changeovers, with_paths
 from ..mip.formulation import formulate
 from ..sequencing.discrete.search import solve_discrete
 from ..sequencing.first import first_sequences
@@ -71,12 +71,15 @@ class _Leader:
 
     def _bound(self) -> None:
         search = self.search
-        search.prove_relaxation(TUNING.bound_share * search.remaining())
+        tightened = with_paths(search, self.layout.reduction.deferred, 2 * TUNING.bound_share)
+        if tightened is None or not tightened.cut_at_root:
+            search.prove_relaxation(TUNING.bound_share * search.remaining())
         if search.bound is None:
             search.prove_relaxation(TUNING.interior_share * search.remaining(), interior=True)
-        elif not search.done() and with_changeovers(search, TUNING.bound_share) is None:
+        elif not (tightened or search.done() or with_changeovers(search, TUNING.bound_share)):
             tightened = formulate(search, True, share=TUNING.bound_share)
-            self.sub_mips = SubMips(search, tightened if tightened.cut_at_root else None)
+        if tightened and tightened.cut_at_root:
+            self.sub_mips = SubMips(search, tightened)
 
     def _can_anneal(self) -> bool:
         self.may_load = self.may_load or bool(self.search.collect(COMPILED))

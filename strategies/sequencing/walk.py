@@ -69,13 +69,13 @@ class SequenceWalk:
         if layout.fits_in_fractions(self.search, assignment):
             if layout.reserve < MOST_RESERVE:
                 layout.reserve = max(RESERVE_GROWTH * layout.reserve, LEAST_RESERVE)
-                self._price_anew(layout.reduction.deferred)
+                self._price_anew(bool(layout.reduction.deferred.any()))
                 self.due = 0.0
         elif chain.board.state["revisit"][0] and returning:
             chain.board.state["revisit"] = 0
             best = self.search.best
             assignment = layout.sequences.decode(best.x) if best else plain_assignment(layout)
-        elif layout.reduction.deferred:
+        elif layout.reduction.deferred.any():
             self._price_anew(defer=False)
         self.chain.load(assignment)
         self.chain.least = self.offered = math.inf

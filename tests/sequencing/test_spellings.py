@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import lotsmith
+from lotsmith.strategies.mip.changeovers import with_paths
 from lotsmith.strategies.sequencing.layout import layout_of
 from lotsmith.strategies.sequencing.structure.recognise import find_sequences
 from support import changeovers
@@ -119,3 +120,14 @@ def test_fixed_charges_outside_the_sequence_count_in_full(seed):
     model = lotsmith.parse("\n".join([changeovers.PLANT, SPELLINGS["ranks"], FAMILIES]))
     problem = model.build(data)._compiled
     assert searched(problem, "sequence_search(iterations=50000)").best.cost <= 1.03 * optimum(problem)
+
+
+@pytest.mark.parametrize(("spelling", "seed"), [("ranks", 0), ("commodity", 1), ("visits", 2)])
+def test_the_bound_without_rows_against_subtours_is_true(spelling, seed):
+    data = plant(seed, weeks=3)
+    problem = changeovers.model(spelling).build(data)._compiled
+    search = searched(problem)
+    formulation = with_paths(search, layout_of(search).reduction.deferred, 1.0)
+    least = optimum(problem)
+    assert searched(problem, "relaxation").bound < search.bound <= least + 1e-6
+    assert search.solve(formulation.program, gap=0).objective == pytest.approx(least)

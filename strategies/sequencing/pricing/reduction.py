@@ -36,7 +36,7 @@ class Reduction:
     linear: ElasticProgram
     limits: Ints  # The nodes that give bounds of the linear program,
     limited: Ints  # and which: 2 * variable for the lower bound, and one more for the negated upper bound.
-    deferred: bool  # Whether rows against subtours were left out, since a path meets them.
+    deferred: Bools  # The columns against subtours. Their rows are left out, since a path meets them.
 
     def bounds(self, values: Floats) -> tuple[Floats, Floats]:
         ends = np.column_stack([self.linear.lower, -self.linear.upper]).ravel()
@@ -154,7 +154,7 @@ def reduce(problem: Problem, sequences: Sequences, defer: bool = True, reserve: 
         linear=linear,
         limits=np.concatenate(limit_nodes),
         limited=np.concatenate(limited),
-        deferred=bool(deferred.any()),
+        deferred=deferred,
     )
 
 
