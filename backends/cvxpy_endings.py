@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import scipy
 
 from ..dsl.compiled.arrays import Floats
 from ..dsl.errors import UsageError
@@ -93,6 +94,12 @@ def _scipy(call: Call) -> Ending:
     call.check_options(
         ["disp", "maxiter", "method", "mip_rel_gap", "node_limit", "presolve", "time_limit", *tolerances]
     )
+    if np.lib.NumpyVersion(scipy.__version__) < "1.15.0":
+        # Its HiGHS takes only 32-bit indices, and its presolve can call an infeasible point optimal.
+        call.options["scipy_options"].setdefault("presolve", False)
+        if (equations := call.data["A"]) is not None:
+            equations.indptr = equations.indptr.astype(np.int32)
+            equations.indices = equations.indices.astype(np.int32)
     raw = call.run()
     status = 3 if "unbounded or infeasible" in raw["message"] else raw["status"]
     return Ending(_stop(status, [0], [2], [3], [1]), raw["message"], raw["x"], raw.get("mip_dual_bound"), raw)

@@ -52,5 +52,3 @@ groups:
     strategies:
       direct: direct
       default: default
-      ateam: ateam
-      ateam alone: {strategy: ateam, workers: 1}

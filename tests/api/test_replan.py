@@ -80,7 +80,7 @@ def test_another_spelling_keeps_lots_and_lets_stock_and_lost_sales_follow():
     old = best(built(RESPELT, RESPELT_DATA))
     want = [[240, 60, 10, 80], [25, 5, 70, 50]]
     result = best(built(RESPELT, RESPELT_DATA, {"want": want}), start=old, freeze=2)
-    assert "frozen through 2: bake, on" in result.notes[0]
+    assert "frozen through 2 of Nights: bake, on" in result.notes[0]
     assert all(result["bake"][key] == old["bake"][key] for key in itertools.product([1, 2], "ab"))
     assert result["lost"]["a", 1] > 0
 
