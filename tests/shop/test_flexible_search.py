@@ -148,6 +148,15 @@ def test_the_bound_knows_that_only_one_job_can_follow_another():
     assert check(lotsmith.load("unrelated_machines").build(data), 46) >= 44
 
 
+def test_with_no_time_for_an_lp_the_bound_is_still_the_mean_load():
+    rng = random.Random(0)
+    time = [[rng.randint(10, 12) for _ in range(4)] for _ in range(40)]
+    shop = scheduler_of(
+        lotsmith.load("unrelated_machines").build({"Jobs": 40, "Machines": 4, "duration": time})
+    )
+    assert lower_bound(shop.shop, shop.goals, 1e-9) == math.ceil(sum(map(min, time)) / 4)
+
+
 def test_the_tabu_search_mends_an_order_that_misses_a_time_lag():
     shop = {(1, 1): {1: 1}, (1, 2): {2: 1}, (2, 1): {1: 5}, (2, 2): {2: 5}}
     flexible = scheduler_of(lotsmith.parse(VARIANT + WAITING).build(shop_data(shop))).shop

@@ -151,9 +151,8 @@ def _balanced(
         np.append(costs, weight * shop.unit) / money, matrix, rooms,
         choice, np.ones(len(shop)), options={"time_limit": seconds},
     )  # fmt: skip
-    if solved.status != 0:
-        return plain
-    duals = np.maximum(-solved.ineqlin.marginals, 0.0) * money
+    # If the LP ran out of time, equal duals still give the mean load.
+    duals = np.maximum(-solved.ineqlin.marginals, 0.0) * money if solved.status == 0 else counts * money
     if (total := duals @ counts) > weight * shop.unit:
         duals *= weight * shop.unit / total
     return max(

@@ -66,7 +66,9 @@ class FlexibleShop:
     def grain(self) -> float:
         """Every time in the data is a multiple of this; 0 if no such figure was found."""
         tables = self.tables
-        gaps = tables.gaps[tables.gaps < tables.facts[0]["never"]]
+        pieces = np.array_split(tables.gaps, 1 + len(tables.gaps) // 2**18)  # Millions, and few distinct.
+        gaps = np.unique(np.concatenate([np.unique(piece) for piece in pieces]))
+        gaps = gaps[gaps < tables.facts[0]["never"]]
         fixed = [part[side] for part in (tables.breaks, tables.bookings) for side in ("start", "end")]
         return grain_of(tables.modes["duration"], tables.modes["earliest"], tables.lags, gaps, *fixed)
 
