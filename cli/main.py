@@ -46,6 +46,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         # Imports make objects that live to the end. Looking for garbage among them slows a small solve.
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its idle threads spin on the workers' cores.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

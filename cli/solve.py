@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from ..dsl.compiled.answer import Answer
     from ..strategies.runtime.run import Progress
 
+_WORKER_IMPORTS = ("highspy", "lotsmith.backends.highs", "lotsmith.strategies.auto.strategy")
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_model_arguments(parser)
@@ -50,7 +52,7 @@ def run(arguments: argparse.Namespace) -> int:
     if "numpy" not in sys.modules and not arguments.cluster:
         # Imports are most of a small solve, so a worker does its own while this process reads the model.
         on_cvxpy = (arguments.solver or "").lower().startswith("cvxpy")
-        prestart("scipy.sparse", "highspy", *["cvxpy"] * on_cvxpy)
+        prestart(*_WORKER_IMPORTS, *["cvxpy"] * on_cvxpy)
     problem = build_problem(arguments)
 
     from ..api.plans.outputs import check_not_open, check_output, seconds_to_write

@@ -35,7 +35,8 @@ def held_operations(problem: Problem, modes: Modes, start: Floats, time: float) 
     stays[clock[begun]] = stays[flag[begun & (flag >= 0)]] = True
     itself = sparse.eye_array(size, format="csr")
     starts = itself - entries(offset[flag >= 0], clock[flag >= 0], flag[flag >= 0], (size, size))
-    earliest = time + np.bincount(clock[flag < 0], offset[flag < 0], size).astype(np.float64)
+    earliest = np.full(size, time)
+    earliest[clock[flag < 0]] += offset[flag < 0]
     parts = []
     for block in blocks_in(problem, np.flatnonzero(stays | waits)):
         name, span = f"frozen {block.name}", block.span

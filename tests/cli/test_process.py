@@ -61,3 +61,10 @@ def test_a_terminal_gets_one_live_line(tmp_path):
     live, _, rest = shown.partition(b"wrote plan.json")
     assert b"\r" in live and b"\n" not in live and b" s  " in live and rest == b"\r\n"
     assert live.split(b"\r")[-2].strip() == b""
+
+
+def test_a_small_solve_imports_no_library_that_it_does_not_use():
+    code = "import sys; from lotsmith.cli.main import main; main(['solve', 'clsp']); print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
+    assert "lotsmith.api.views" in loaded.split()
+    assert {"cvxpy", "numba", "openpyxl", "pandas", "rich", "scipy.linalg"} & set(loaded.split()) == set()
