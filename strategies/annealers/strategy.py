@@ -30,6 +30,8 @@ SHARES = {
 }  # Of the time, at most, if other work waits.
 GLANCE = 1.0  # Seconds for the solver alone, which proves easy plants optimal.
 BOUND_SHARE = 0.15  # Of one worker's time, at most, for the relaxation.
+# The relaxation of a large network is degenerate, and an interior-point method is several times quicker.
+INTERIOR_ROWS, INTERIOR_SHARE = 10_000, 0.25
 PATIENCE = 2  # Rounds.
 
 
@@ -140,7 +142,9 @@ def _bound(search: Search, found: Structure) -> None:
     is_ready(search, _walk(search, found)[0])
     search.run(direct, min(GLANCE, search.remaining() / 4))
     if not search.done():
-        search.prove_relaxation(BOUND_SHARE * search.remaining())
+        interior = isinstance(found, network.Plant) and search.problem.program.rows > INTERIOR_ROWS
+        share = INTERIOR_SHARE if interior else BOUND_SHARE
+        search.prove_relaxation(share * search.remaining(), interior)
 
 
 def _meanwhile(search: Search, found: Structure, work: Callable[[Search], None]) -> None:
