@@ -12,15 +12,11 @@ groups:
       bt: bt
       bt_id: bt_id
       auto: {strategy: auto, time_limit: 4}
-  large: # The memories of `bt_id` would not begin in this time.
-    data:
-      - {file: "data/trigeiro/G5[6-9].DAT", set: {final_backlog: 1}, label: "{name}"}
-      - {file: "data/trigeiro/G6[06-9].DAT", set: {final_backlog: 1}, label: "{name}"}
-      - {file: data/trigeiro/G70.DAT, set: {final_backlog: 1}, label: "{name}"}
-    time_limit: 15
-    strategies:
-      bt: bt
-      auto: {strategy: auto, time_limit: 5}
+  large:
+    data: [data/trigeiro/G57.DAT, data/trigeiro/G69.DAT]
+    time_limit: 30
+    strategies: bt
+    best_known: {G57: 130555, G69: 120933} # From the group below.
   hts:
     data:
       - data/trigeiro/G[13]0.DAT
