@@ -10,6 +10,7 @@ groups:
     data:
       file: ["data/trigeiro/G5[37].DAT", "data/trigeiro/G6[29].DAT", data/trigeiro/G72.DAT]
     best_known: {G53: 74634, G57: 136509, G62: 61746, G69: 130596, G72: 287929}
+    seeds: [0, 1, 2]
     time_limit: 10
   multilevel:
     models: multilevel
@@ -25,7 +26,7 @@ groups:
     data: {generate: clsp, with: {items: 200, periods: 52, load: 1.1}, label: 200x52}
     strategies:
       auto: auto
-      direct: {strategy: direct, time_limit: 120}
+      direct: {strategy: direct, time_limit: 120, workers: 1}
       respelt: {model: decomposition/respelt.lot, strategy: auto}
     time_limit: 30
   huge:

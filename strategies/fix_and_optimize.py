@@ -21,8 +21,8 @@ from .mip.windows import check_sizes
 
 FIRST_SIZE = 60  # Integers, where no window is given.
 FIRST_SECONDS = 1.0
-SOLVER_SECONDS = 16.0
-FIRST_MOVES = 25  # For each setup of a subproblem that is annealed.
+FIRST_MOVES = 25  # For each setup of a subproblem that is annealed. They grow with the seconds,
+SOLVER_SECONDS = 16.0  # and from so many on, the solver gets the pass after one that gains nothing.
 
 
 def fix_and_optimize(
@@ -47,7 +47,7 @@ def fix_and_optimize(
         decisions = chosen(formulation, vars)
         products = partitions(over) or [(name,) for name in integer_sets(formulation, decisions)] or [()]
         sweeps = [_sweep(formulation, sets, decisions, window or step, step) for sets in products]
-        unguided = tighten and all(option is None for option in (over, window, step, vars))
+        unguided = tighten and all(option is None for option in (over, window, step, vars, search.iterations))
         annealer = SetupAnnealer() if unguided else None
         search.state[fix_and_optimize] = _Passes(formulation, sweeps, order == "random", annealer)
     passes: _Passes = search.state[fix_and_optimize]
@@ -107,7 +107,7 @@ class _Passes:
     sweeps: list[_Sweep]
     shuffle: bool
     annealer: SetupAnnealer | None
-    annealing: bool = True  # Whether this pass may anneal. The solver has those after one that gains nothing.
+    annealing: bool = True  # Whether this pass may anneal.
     seconds: float = FIRST_SECONDS
     improved: bool = True
     slow: bool = False

@@ -7,10 +7,11 @@ import pytest
 
 from lotsmith.backends.base import Settings
 from lotsmith.backends.highs import Highs
+from lotsmith.strategies.auto import strategy as auto
 from lotsmith.strategies.compiled import kernels
 from lotsmith.strategies.engine.search import Search
 from lotsmith.strategies.mip.formulation import formulate
-from lotsmith.strategies.mip.setups import annealer
+from lotsmith.strategies.mip.setups import annealer, screen, simplex
 from lotsmith.strategies.mip.setups.network import find_setups
 from lotsmith.strategies.mip.setups.walk import SetupWalk
 from lotsmith.strategies.mip.setups.warm import warm_up
@@ -89,6 +90,37 @@ def test_annealing_alone_finds_the_optimum(has, any_size):
     annealing.round(search, 300)
     assert search.best.by == "setup_annealing"
     assert search.best.cost == pytest.approx(optimum(problem), rel=1e-3)
+
+
+def test_without_capacity_it_runs_on_the_kernels_that_were_warmed_up(any_size):
+    problem = plant(("levels",), seed=5, room=5000)
+    search, annealing = started(problem)
+    assert annealing.applies(search) and not len(annealing.setups.network.limits)
+    annealing.round(search, 300)
+    assert search.best.cost == pytest.approx(optimum(problem), rel=1e-3)
+    assert len(screen.sift.signatures) == len(simplex.resolve.signatures) == 1
+
+
+def test_it_steps_aside_where_a_limit_on_lots_decides_the_cost(any_size):
+    problem = plant(("backlog",), seed=5, room=50)
+    lots = np.zeros(problem.program.columns, dtype=bool)
+    lots[problem.variables["make"].span] = True
+    program = replace(problem.program, upper=np.where(lots, 5.0, problem.program.upper))
+    search, annealing = started(replace(problem, program=program, derived=None))
+    assert annealing.applies(search)
+    annealing.round(search, 100)
+    assert not annealing.applies(search)
+
+
+@pytest.mark.parametrize("strategy", ["auto", "fix_and_optimize"])
+def test_the_strategies_anneal_where_the_gap_is_wide(strategy, any_size, monkeypatch):
+    rounds, real = [], annealer.anneal
+    monkeypatch.setattr(annealer, "anneal", lambda *given: rounds.append(real(*given)))
+    monkeypatch.setattr(auto, "TINY", 0)
+    problem = plant(("levels", "backlog"), seed=5, room=2.4)
+    search, _ = started(problem)
+    search.run(strategy)
+    assert rounds and search.best.cost == pytest.approx(optimum(problem), rel=1e-3)
 
 
 def test_a_subproblem_changes_only_its_own_setups(any_size):

@@ -78,9 +78,9 @@ class SetupAnnealer:
         hot = FIRST_HEAT * _gap(search) / setups.grid.shape[1]
         walk = self.walk = self.walk or SetupWalk(setups, search.problem.program.integer, search.rng, hot)
         chosen = (setups.columns >= 0) if free is None else free[setups.columns]
-        if not chosen.any():
-            return
         walk.confine(chosen)
+        if not len(walk.grid.cells):
+            return
         walk.bound = search.best.cost - _gap(search)
         walk.restart(search.best)
         # The network leaves out some rules and columns. Where they matter, its costs are not the model's.

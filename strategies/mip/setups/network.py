@@ -16,8 +16,10 @@ from ....dsl.compiled.arrays import Bools, Floats, Ints, Matrix
 from ....dsl.compiled.program import Program
 from ..formulation import Formulation
 from ..sparse import counts, entries, kept, largest, most, one_sided, owners, scaled
+from ..tighten import Structure
 from ..tighten.balances import along, find_balances
 from ..tighten.chains import find_flows
+from .materials import goes_into, in_order, levels_of
 
 MOST_ROWS = 600  # Of the master problem, whose basis inverse is dense.
 
@@ -64,17 +66,11 @@ def find_setups(formulation: Formulation, shortage_cost: float) -> Setups | None
     structure = formulation.structure
     if structure is None or structure.program.columns > 100 * MOST_ROWS:
         return None
-    program, forms = structure.program, structure.switches.forms
-    free = program.lower < program.upper
-    binary, quantity = free & program.integer, free & ~program.integer
+    if (found := _switches(structure)) is None:
+        return None
+    program, (binary, number, switch) = structure.program, found
+    quantity = (program.lower < program.upper) & ~program.integer
     columns, switched = np.flatnonzero(binary), structure.switches.of >= 0
-    single = (np.diff(forms.indptr) == 1).all() and (forms.data == 1).all()
-    if not single or (program.lower[binary] != 0).any() or (program.upper[binary] != 1).any():
-        return None
-    if not np.isfinite(program.lower).all() or not np.append(binary, False)[forms.indices].all():
-        return None
-    number = np.where(binary, np.cumsum(binary) - 1, len(columns))
-    switch = np.where(switched, number[forms.indices[structure.switches.of]], len(columns))
 
     blocks = list(formulation.problem.variables.values())
     balances = find_balances(program, blocks, structure.time, switched)
@@ -95,7 +91,7 @@ def find_setups(formulation: Formulation, shortage_cost: float) -> Setups | None
     sinks, sources = np.flatnonzero(flows.needs > 0), np.flatnonzero(flows.needs < 0)
     if not 0 < len(sinks) <= MOST_ROWS - len(limits) - len(sources):
         return None
-    levels = _levels(head, tails, periods)
+    levels = levels_of(head, tails, periods)
     # A route makes no more than its demand, as a row such as a minimum lot may need.
     if levels is None or ((sides.data < 0) & (quantity & ~loose)[sides.indices]).any():
         return None
@@ -112,7 +108,7 @@ def find_setups(formulation: Formulation, shortage_cost: float) -> Setups | None
     each = np.arange(len(sources))
     opening = entries(-1 / flows.needs[sources], each, each, (added, len(sources)))
     all_sides = sp.block_array([[uses[used], None], [None, opening], [uses[ends], None]], format="csr")
-    order = np.append(_in_order(heads, all_tails, levels, periods), np.arange(len(heads), len(costs)))
+    order = np.append(in_order(heads, all_tails, levels, periods), np.arange(len(heads), len(costs)))
     all_tails, all_sides = all_tails[order], all_sides[order]
     loads = np.hstack([sides[:, columns].T.toarray(), np.zeros((len(columns), len(sources)))])
     use = largest(all_sides, np.abs(all_sides.data))[len(heads) :]
@@ -132,21 +128,42 @@ def find_setups(formulation: Formulation, shortage_cost: float) -> Setups | None
         program.cost[columns],
         program.value(program.lower) - float(saved @ flows.needs[sources]),
     )
-    series, period, _ = along(program.columns, blocks, structure.time)
-    row = np.unique(series[columns], return_inverse=True)[1]
-    grid = np.full((row.max() + 1, period[columns].max() + 1), -1)
-    grid[row, period[columns]] = np.arange(len(columns))
+    # For each setup: the demands that its lots serve, and the side rows that it and they use.
     lots = used[switched[used]]
-    made = entries(1.0, row[switch[lots]], head[lots] // periods, (len(grid), len(levels)))
-    served = (made @ _within(head, tails, periods, len(levels)))[:, np.unique(sinks // periods)] > 0
-    both = (served * 1.0) @ served.T
+    made = entries(1.0, switch[lots], head[lots] // periods, (len(columns), len(levels)))
+    serves = (made @ goes_into(head, tails, periods, len(levels)))[:, np.unique(sinks // periods)]
+    touches = np.abs(loads[:, :m]) + entries(1.0, switch[lots], lots, (len(columns), len(head))) @ abs(uses)
+    series, period, _ = along(program.columns, blocks, structure.time)
+    return Setups(network, columns, *_by_series(series[columns], period[columns], serves, touches))
+
+
+def _switches(structure: Structure) -> tuple[Bools, Ints, Ints] | None:
+    """Which columns are setups; and for each column its number among them, and that of its own setup.
+
+    The number after the last stands for none. None unless every lot hangs on one plain binary.
+    """
+    program, forms = structure.program, structure.switches.forms
+    binary = program.integer & (program.lower < program.upper)
+    single = (np.diff(forms.indptr) == 1).all() and (forms.data == 1).all()
+    if not single or (program.lower[binary] != 0).any() or (program.upper[binary] != 1).any():
+        return None
+    if not np.isfinite(program.lower).all() or not np.append(binary, False)[forms.indices].all():
+        return None
+    number, of = np.where(binary, np.cumsum(binary) - 1, binary.sum()), structure.switches.of
+    return binary, number, np.where(of >= 0, number[forms.indices[of]], binary.sum())
+
+
+def _by_series(series: Ints, period: Ints, serves: Floats, touches: Floats) -> tuple[Ints, Floats, Bools]:
+    """The grid of setups, and which of its series are alike and which are rivals."""
+    row, each = np.unique(series, return_inverse=True)[1], np.arange(len(series))
+    grid = np.full((row.max() + 1, period.max() + 1), -1)
+    grid[row, period] = each
+    members = entries(1.0, row, each, (len(grid), len(each)))
+    served, touched = (members @ serves > 0) * 1.0, members @ touches
+    both = served @ served.T
     alike = both / np.maximum(both.diagonal()[:, None] + both.diagonal() - both, 1)
-    of_series = entries(1.0, row, np.arange(len(columns)), (len(grid), len(columns)))
-    touched = of_series @ np.abs(loads[:, :m]) + entries(
-        1.0, row[switch[lots]], lots, (len(grid), len(head))
-    ) @ abs(uses)
     rivals = (touched @ touched.T > 0) & ~np.eye(len(grid), dtype=bool)
-    return Setups(network, columns, _ints(grid), np.ascontiguousarray(alike), np.ascontiguousarray(rivals))
+    return _ints(grid), np.ascontiguousarray(alike), np.ascontiguousarray(rivals)
 
 
 def _side_rows(
@@ -166,43 +183,6 @@ def _side_rows(
     limits = np.append(limits[needed], (program.upper - program.lower)[capped])
     sizes = np.maximum(np.abs(limits), largest(matrix, np.abs(matrix.data)))
     return scaled(matrix, 1 / sizes), limits / sizes
-
-
-def _draws(head: Ints, tails: Matrix, periods: int) -> tuple[Ints, Ints]:
-    """Pairs of a part and an item that is made from it."""
-    item, part = head[owners(tails)] // periods, tails.indices // periods
-    return part[(item >= 0) & (item != part)], item[(item >= 0) & (item != part)]
-
-
-def _levels(head: Ints, tails: Matrix, periods: int) -> Ints | None:
-    """Each item's level, above those of its parts. None if the bill of materials has a loop."""
-    part, item = _draws(head, tails, periods)
-    levels = np.zeros(tails.shape[1] // periods, dtype=np.int64)
-    for _ in range(len(levels) + 1):
-        if (levels[item] > levels[part]).all():
-            return levels
-        np.maximum.at(levels, item, levels[part] + 1)
-    return None
-
-
-def _within(head: Ints, tails: Matrix, periods: int, items: int) -> Floats:
-    """1 where the row's item is the column's, or goes into it."""
-    from scipy.sparse.csgraph import shortest_path
-
-    part, item = (ends.astype(np.int32) for ends in _draws(head, tails, periods))
-    return np.asarray(
-        np.isfinite(shortest_path(entries(1.0, part, item, (items, items)), unweighted=True)) * 1.0
-    )
-
-
-def _in_order(heads: Ints, tails: Matrix, levels: Ints, periods: int) -> Ints:
-    """Parts first. For each item its lots, then its stock forwards in time, then its backlog backwards."""
-    arc = owners(tails)
-    own = tails.indices // periods == heads[arc] // periods
-    way = np.zeros(len(heads), dtype=np.int64)
-    way[arc[own]] = np.where(tails.indices[own] < heads[arc[own]], 1, 2)
-    # Within a level the items take turns, so that no arc waits for the one just before it.
-    return np.lexsort((heads, np.where(way == 2, -1, 1) * (heads % periods), way, levels[heads // periods]))
 
 
 def _keeping(costs: Floats, head: Ints, tails: Matrix, periods: int, exact: Bools) -> Floats:
