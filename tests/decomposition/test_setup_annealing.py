@@ -117,7 +117,7 @@ def test_the_strategies_anneal_where_the_gap_is_wide(strategy, any_size, monkeyp
     rounds, real = [], annealer.anneal
     monkeypatch.setattr(annealer, "anneal", lambda *given: rounds.append(real(*given)))
     monkeypatch.setattr(auto, "TINY", 0)
-    problem = plant(("levels", "backlog"), seed=5, room=2.4)
+    problem = plant(("levels", "backlog"), seed=1, room=1.2)
     search, _ = started(problem)
     search.run(strategy)
     assert rounds and search.best.cost == pytest.approx(optimum(problem), rel=1e-3)
