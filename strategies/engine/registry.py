@@ -37,7 +37,11 @@ SHOP = {
     **{name: f"shop.agents.{home}:{name}" for home, names in _SHOP_AGENTS.items() for name in names.split()},
     "reorder": "shop.reorder:reorder",
 }
-STEPS = {"first_plan": "auto.strategy:first_plan"}  # The engine calls these; users cannot name them.
+# Lower layers call these; users cannot name them.
+STEPS = {
+    "first_plan": "auto.strategy:first_plan",
+    "anneal_if_compiled": "sequencing.strategy:anneal_if_compiled",
+}
 
 
 @dataclass(frozen=True)

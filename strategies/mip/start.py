@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from functools import partial
-
 from ..engine.plan import Plan
+from ..engine.registry import STEPS, built_in
 from ..engine.search import Search
 
 SMALL = 12_000  # Non-zeros. Up to here the windows need no help, and nothing is compiled.
@@ -26,8 +25,4 @@ def improve_sequences(search: Search, seconds: float) -> None:
     """Unless the model is small or has none, or the kernels are not compiled yet."""
     if search.repeatable or search.problem.program.matrix.nnz <= SMALL or search.done():
         return
-    from ..sequencing.layout import layout_of
-    from ..sequencing.strategy import anneal_sequences, kernels_loaded
-
-    if layout_of(search) and kernels_loaded(search):
-        search.run(partial(anneal_sequences, at_length=True), seconds)
+    built_in(STEPS["anneal_if_compiled"])(search, seconds)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import partial
 
 from ...dsl.errors import UsageError
 from ..compiled.annealing import Schedule, anneal
@@ -19,7 +20,7 @@ CLOSING, CLOSING_EACH = 0.15, 5e-7  # Seconds to complete and verify a plan; and
 
 
 def sequence_search(search: Search) -> None:
-    """Anneals each machine's order of lots, priced on the whole model."""
+    """Anneals each machine's order of lots, priced on the full model."""
     layout = layout_of(search)
     if layout is None:
         raise UsageError(
@@ -63,3 +64,9 @@ def kernels_loaded(search: Search) -> bool:
     from .warm import warm_up
 
     return is_loaded(search, warm_up)
+
+
+def anneal_if_compiled(search: Search, seconds: float) -> None:
+    """For a decomposition, which cannot wait for the compiler. It does nothing without sequences."""
+    if layout_of(search) and kernels_loaded(search):
+        search.run(partial(anneal_sequences, at_length=True), seconds)
