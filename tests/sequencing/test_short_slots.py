@@ -53,6 +53,22 @@ def test_no_bound_passes_the_optimum(seed):
         assert search.bound is None or search.bound <= least + 1e-6
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_changeovers_as_a_flow_give_a_bound_and_half_a_flow_gives_none(seed):
+    data, text = orders(seed), (MODELS / "pigment.lot").read_text(encoding="utf-8")
+    later = "d in Days where d > 1]: sum(turn[a, b, d] for"
+    flow = f"""{text[: text.index("constraint change")]}
+constraint enter[b in Colours, {later} a in Colours) == mounted[b, d]
+constraint leave[a in Colours, {later} b in Colours) == mounted[a, d-1]"""
+    bounds = []
+    for spelling in (flow, flow.replace("== mounted[a, d-1]", "<= 0.5 + mounted[a, d-1]")):
+        search = searched(lotsmith.parse(spelling).build(data)._compiled)
+        solve_discrete(search, layout_of(search))
+        bounds.append(search.bound)
+    assert 0.8 * brute_force(data, "none") <= bounds[0] <= brute_force(data, "none")
+    assert bounds[1] is None
+
+
 def test_the_flow_and_the_start_ups_raise_the_bound():
     problem = lotsmith.load("dlsp").build(public_file("psp/pigment15a.psp"))._compiled
     plain, tight = (searched(problem, f"relaxation(tighten={each})").bound for each in ("false", "true"))

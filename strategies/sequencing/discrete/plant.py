@@ -93,8 +93,31 @@ def _are_products(program: Program, sequences: Sequences, cost: Floats) -> bool:
     """Whether the rows prove that each changeover is paid for, and none pays."""
     table, before, after = np.nonzero(sequences.changeovers >= 0)
     slot, columns = np.flatnonzero(sequences.tables >= 0)[table], sequences.changeovers[table, before, after]
+    if (cost[columns] < 0).any():
+        return False
+    if _are_flows(program, sequences):
+        return True
     factors = np.full((2, program.columns), -1)
     if flow := as_flow(program):
         factors[:, flow.products[0]] = np.sort(flow.products[1:], axis=0)
     wanted = np.sort([sequences.states[slot - 1, before, 0], sequences.states[slot, after, 0]], axis=0)
-    return bool((factors[:, columns] == wanted).all() and (cost[columns] >= 0).all())
+    return bool((factors[:, columns] == wanted).all())
+
+
+def _are_flows(program: Program, sequences: Sequences) -> bool:
+    """Whether equations make the changeovers out of each state, and those into it, add up to that state."""
+    tables, states = sequences.changeovers, sequences.states[:, :, 0]
+    if (tables < 0).any() or (program.lower[tables] < 0).any():
+        return False
+    matrix, sums = program.matrix, set()
+    for row in np.flatnonzero((program.row_lower == 0) & (program.row_upper == 0)):
+        span = slice(matrix.indptr[row], matrix.indptr[row + 1])
+        columns, values = matrix.indices[span], matrix.data[span]
+        if len(values) and np.ptp(np.abs(values)) == 0:
+            sums.add(frozenset([frozenset(columns[values > 0]), frozenset(columns[values < 0])]))
+    return all(
+        frozenset([frozenset(arcs), frozenset([state])]) in sums
+        for slot, table in zip(np.flatnonzero(sequences.tables >= 0), tables, strict=True)
+        for ends, sides in ((states[slot - 1], table), (states[slot], table.T))
+        for state, arcs in zip(ends, sides, strict=True)
+    )
