@@ -18,6 +18,7 @@ from .program import Program
 
 FAR = 10  # Bits between two numbers that are not of a size.
 NOISE = 47  # Bits below the largest limit at which another is taken for a rounding error.
+ROUNDING = 1e-13  # Of the origin: a limit that is no further from it demands nothing.
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,10 +69,11 @@ def magnitudes(program: Program) -> Magnitudes:
         return at[known], np.log2(values[known]) - size[at[known]]
 
     each_row, each = np.arange(program.rows), np.arange(program.columns)
+    away = np.maximum(program.lower - origin, origin - program.upper)
     forcing = _Anchors.of(
         of_rows(each_row, demanded),
         of_rows(switch_rows, weights * (low == high)[switch_rows]),
-        of_columns(each, np.maximum(program.lower - origin, origin - program.upper)),
+        of_columns(each, np.where(away > ROUNDING * np.abs(origin), away, 0.0)),
         of_columns(tasks, durations),
     )
     reach = of_columns(each, np.maximum(upper - origin, origin - lower))
@@ -133,7 +135,7 @@ def _limits(program: Program, x: Floats) -> tuple[Floats, Floats]:
     """The rows' limits as measured from `x`, without what rounding leaves of a difference."""
     if not x.any():
         return program.row_lower, program.row_upper
-    activity, noise = program.matrix @ x, 1e-13 * (abs(program.matrix) @ np.abs(x))
+    activity, noise = program.matrix @ x, ROUNDING * (abs(program.matrix) @ np.abs(x))
     low, high = program.row_lower - activity, program.row_upper - activity
     return np.where(np.abs(low) <= noise, 0.0, low), np.where(np.abs(high) <= noise, 0.0, high)
 

@@ -43,3 +43,10 @@ def test_against_every_plan(first):
         if found := fault(case, strategy):
             faults.append(f"{number} {case.text.split()[1]} {strategy}: {found}")
     assert not faults, "\n".join(faults)
+
+
+@pytest.mark.parametrize("strategy", STRATEGIES)
+def test_what_rounding_leaves_between_a_release_date_and_the_origin_is_no_demand(strategy):
+    case = random_case(13366)
+    assert case.data["ready"] == pytest.approx([1.000006, 1.000006, 1.000005], rel=1e-12)
+    assert fault(case, strategy) is None
