@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from .walk import SetupWalk
 
 LEAST_SETUPS = 60  # With fewer, branch and bound is done before the kernels are loaded.
+MOST_SETUPS = 500  # With more, a round takes too long to cool, and sub-MIPs do better.
 LEAST_GAP = 0.04  # With a narrower one, the relaxation is a good guide and sub-MIPs do better.
 FIRST_HEAT = 0.2  # Of the gap for each period: the first temperature.
 SHORTAGE = 100.0  # Times the avoidable cost of the first plan: the penalty for meeting no demand at all.
@@ -41,7 +42,7 @@ class SetupAnnealer:
             return False
         if self.setups is None:
             formulation = formulate(search, True, root=False)
-            if formulation.integer.sum() >= LEAST_SETUPS:
+            if LEAST_SETUPS <= formulation.integer.sum() <= MOST_SETUPS:
                 self.setups = find_setups(formulation, SHORTAGE * _gap(search))
             if self.setups is None:
                 self.fits = False
