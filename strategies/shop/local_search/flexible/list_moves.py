@@ -40,11 +40,24 @@ class Walker(Bundle):
     seed: Ints
 
 
+@inlined
+def companion(t: Tables, op: int, step: int) -> int:
+    """An operation that must start with `op` and is listed on this side of it; or else `op`."""
+    node, found = t.nodes[op], op
+    for at in range(node.back_in if step > 0 else node.back_out, node.inward if step > 0 else node.stop):
+        arc = t.arcs[at]
+        if arc.lag >= 0 and (t.nodes[arc.other].rank - t.nodes[found].rank) * step > 0:
+            found = arc.other
+    return found
+
+
 @inner_kernel
 def drag(t: Tables, w: Walker, op: int, place: int) -> None:
     """Move an operation past the one at `place`. Those between that are tied to it by arcs go along."""
-    nodes, order, first = t.nodes, w.order, t.nodes[op].rank
-    step, w.state[0].low = 1 if place > first else -1, min(w.state[0].low, first, place)
+    nodes, order, step = t.nodes, w.order, 1 if place > t.nodes[op].rank else -1
+    op, place = companion(t, op, -step), nodes[companion(t, order[place], step)].rank
+    first = nodes[op].rank
+    w.state[0].low = min(w.state[0].low, first, place)
     w.spare[0], count, nodes[op].mark, free = op, 1, 1, first
     for k in range(first + step, place + step, step):
         node = nodes[order[k]]
