@@ -139,7 +139,7 @@ def _lags(program: Program, row: Ints, counted: Bools) -> tuple[Floats, bool]:
         suspects = columns[timed & (row == row[wrong.argmax()])]
         raise Refusal(
             "CP-SAT counts in whole numbers, and cannot represent the continuous variable {}",
-            "declare it `integer`, or use the solver `highs`",
+            "use the solver `highs`, or declare it `integer` if it is a `var` and not a task",
             int(suspects[occupation(program)[suspects].argmin()]),
         )
     return unit, bool((np.abs(np.bincount(row[core], np.sign(values[core]))) == 2).any())

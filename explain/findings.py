@@ -34,7 +34,7 @@ class Change:
 
 @dataclass(frozen=True)
 class Remedy:
-    """The least that one family must give, in sum, for the whole model to have a plan.
+    """The least that one family must give, in sum, for the full model to have a plan.
 
     `outcome` is `least` if no smaller change near the cause works, and `enough` if one might; but none
     smaller than `bound`. A `minor` one changes the model where a change of data would do.

@@ -26,7 +26,7 @@ def direct(search: Search, *, tighten: bool = False) -> None:
     """The full model, as written, to the solver on every core."""
     if search.best is None and search.problem.hint is not None:
         follow(search, search.problem.hint)
-    program, lift = whole_model(search, tighten)
+    program, lift = full_model(search, tighten)
     start = search.best and lift(search.best.x)
     watcher = search.watcher(lift)
     outcome = search.solve(program, threads=search.threads, seed=search.seed, start=start, watcher=watcher)
@@ -34,7 +34,7 @@ def direct(search: Search, *, tighten: bool = False) -> None:
         close_leaks(search, program, outcome)
 
 
-def whole_model(search: Search, tighten: bool) -> tuple[Program, Callable[[Floats], Floats]]:
+def full_model(search: Search, tighten: bool) -> tuple[Program, Callable[[Floats], Floats]]:
     """The program for this backend, and what extends a plan to its columns."""
     program = search.problem.program
     has_tasks = program.no_overlaps is not None

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..dsl.errors import UsageError
-from .direct import whole_model
+from .direct import full_model
 from .engine.proof import linear_relaxation
 from .engine.search import Search
 
@@ -15,7 +15,7 @@ def relaxation(search: Search, *, tighten: bool = False) -> None:
     if not search.backend.continuous:
         message = f"the solver `{search.backend.name}` cannot solve a linear relaxation"
         raise UsageError(message, help="use `--solver highs`")
-    program, _ = whole_model(search, tighten)
+    program, _ = full_model(search, tighten)
     relaxed = linear_relaxation(program)
     outcome = search.solve(relaxed, threads=search.threads, seed=search.seed)
     plan = None

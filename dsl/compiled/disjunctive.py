@@ -1,4 +1,4 @@
-"""Tasks for solvers that lack them: the mixed-integer model of a whole program, and its names."""
+"""Tasks for solvers that lack them: the mixed-integer model of a full program, and its names."""
 
 from __future__ import annotations
 

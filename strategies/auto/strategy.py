@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
-from ..direct import conclude, direct, whole_model
+from ..direct import conclude, direct, full_model
 from ..engine.hints import follow
 from ..engine.search import Search
 from .tuning import TUNING
@@ -78,5 +78,5 @@ def first_plan(search: Search) -> None:
         if not (first_sequences(search, layout) if layout else first_flexible(search)):
             construct(search)
     if search.best is None:
-        program, lift = whole_model(search, tighten=False)
+        program, lift = full_model(search, tighten=False)
         conclude(search, search.solve(program, enough=0.0, watcher=search.watcher(lift)))

@@ -1,4 +1,4 @@
-"""The annealing loop over sequences: draw a move, price it on the whole model, keep or undo it."""
+"""The annealing loop over sequences: draw a move, price it on the full model, keep or undo it."""
 
 from __future__ import annotations
 

@@ -49,7 +49,7 @@ def first_schedule(search: Search) -> None:
     elif not first_flexible(search):
         generic.first_ordering(search)
     if search.best is None:
-        generic.solve_whole(search, enough=0.0)
+        generic.solve_full_model(search, enough=0.0)
 
 
 def first_flexible(search: Search) -> bool:

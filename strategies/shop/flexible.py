@@ -1,6 +1,6 @@
 """What `auto` does with a flexible shop: a greedy schedule and a bound, then the search that suits its kind.
 
-Each special search sees a relaxation, and the decoder prices what it finds on the whole model. While the two
+Each special search sees a relaxation, and the decoder prices what it finds on the full model. While the two
 agree the special search goes on; where they do not, its schedule is the start for annealing on the whole
 model.
 """
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from .local_search.flexible.list_annealing import ListAnnealing
 
 TRIAL = 0.12  # The share of the time in which a special search shows whether it sees enough of the model.
-POLISH = 0.25  # The share that is left for annealing on the whole model, if it sees nearly enough.
+POLISH = 0.25  # The share that is left for annealing on the full model, if it sees nearly enough.
 NEARLY = 0.02  # The relative error of a relaxation that is nearly enough.
 LONGEST = 600.0  # Seconds: the most that shares are taken of.
 WARM, REPAIRING = 0.25, 0.1  # Annealing's first temperature after a special search, and to repair its best.

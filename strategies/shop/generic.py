@@ -1,4 +1,4 @@
-"""Tasks under any objective and side constraints: the solver sees every row, in the whole model or a part."""
+"""Tasks under any objective and side constraints: the solver gets the full model, or a subproblem of it."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from ...dsl.compiled.arrays import Bools, Floats
 from ...dsl.compiled.disjunctive import count_pairs
 from ...dsl.compiled.program import Program
 from ...dsl.errors import Error
-from ..direct import close_leaks, conclude, direct, whole_model
+from ..direct import close_leaks, conclude, direct, full_model
 from ..engine.search import Search
 from .builders.first import first_order
 from .orderings import Orderings
@@ -36,7 +36,7 @@ PATIENCE = 20_000
 
 
 def solve_ordering(search: Search) -> None:
-    """The whole model on one worker, for the bound; on the others annealing if it applies, and `reorder`."""
+    """The full model on one worker, for the bound; on the others annealing if it applies, and `reorder`."""
     tasks, workers, rounds = search.problem.program.no_overlaps, search.workers, search.iterations
     if not tasks or not tasks.plain or not (pairs := count_pairs(tasks)):
         search.run(solve_with_best_solver)
@@ -47,16 +47,16 @@ def solve_ordering(search: Search) -> None:
         search = with_best_solver(search)
         proves = number == 0 and (pairs <= MOST_PAIRS or search.backend.native_tasks)
         if proves and pairs <= TINY:
-            solve_whole(search, nodes=10 * NODES)
+            solve_full_model(search, nodes=10 * NODES)
         length = 1
         for _ in itertools.count() if rounds is None else range(number, rounds, workers):
             if search.done():
                 return
             annealed = anneal(search, length * MOVES)
             if proves:
-                solve_whole(search, nodes=length * NODES)
+                solve_full_model(search, nodes=length * NODES)
             elif search.best is None:
-                solve_whole(search, enough=0.0)
+                solve_full_model(search, enough=0.0)
             reorder_here(search, length * SUBPROBLEMS // (10 if annealed else 1))
             length *= 2 if rounds is None else 1
 
@@ -103,11 +103,11 @@ def solver_turn(search: Search) -> None:
     if search.best is None:
         first_ordering(search)
     if not search.done():
-        solve_whole(search)
+        solve_full_model(search)
 
 
-def solve_whole(search: Search, **settings: Any) -> None:
-    program, lift = whole_model(search, tighten=False)
+def solve_full_model(search: Search, **settings: Any) -> None:
+    program, lift = full_model(search, tighten=False)
     start = search.best and lift(search.best.x)
     outcome = search.solve(program, start=start, watcher=search.watcher(lift), **settings)
     if not conclude(search, outcome):

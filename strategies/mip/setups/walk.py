@@ -48,7 +48,7 @@ class SetupWalk:
 
     def restart(self, incumbent: Plan | None) -> None:
         assert incumbent is not None
-        self.x = np.where(self.integer, incumbent.x, np.nan)  # `offer` sizes the lots, on the whole model.
+        self.x = np.where(self.integer, incumbent.x, np.nan)  # `offer` sizes the lots, on the full model.
         self.best_on = np.append(np.rint(incumbent.x[self.setups.columns]), 1.0)
         self.load(self.best_on)
         self.best, self.offered, self.returned = self.cost, self.cost, False

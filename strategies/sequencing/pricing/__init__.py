@@ -1,1 +1,1 @@
-"""What a sequence costs on the whole model, worked out from the cost of the one before it."""
+"""What a sequence costs on the full model, worked out from the cost of the one before it."""

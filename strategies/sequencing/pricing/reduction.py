@@ -1,4 +1,4 @@
-"""The whole model as a function of the sequence: a graph of followers and checks, and a small linear program.
+"""The full model as a function of the sequence: a graph of followers and checks, and a small linear program.
 
 Once the sequence is known, most rows hold one unknown or none. They become bounds and checks. Lots that then
 differ only in their bounds, such as an item's in the slots of one period, become one column.

@@ -1,4 +1,4 @@
-"""What a schedule costs on the user's whole model, and by how much it breaks the remaining rows."""
+"""What a schedule costs on the user's full model, and by how much it breaks the remaining rows."""
 
 from __future__ import annotations
 

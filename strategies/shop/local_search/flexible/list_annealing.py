@@ -1,4 +1,4 @@
-"""Simulated annealing of an activity list with modes, priced on the whole model: the search for any mix."""
+"""Simulated annealing of an activity list with modes, priced on the full model: the search for any mix."""
 
 from __future__ import annotations
 

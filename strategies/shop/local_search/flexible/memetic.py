@@ -38,7 +38,7 @@ class Memetic:
     def __init__(
         self, search: Search, shop: FlexibleShop, goal: Goal, judge: Callable[[Ints, Ints], float]
     ) -> None:
-        """`judge` gives the worth of an order and modes on the whole model, in units of time."""
+        """`judge` gives the worth of an order and modes on the full model, in units of time."""
         self.search, self.shop, self.judge = search, shop, judge
         # Workers that have fixed different switches may number their modes differently.
         self.topic = f"flexible schedules {crc32(shop.modes.flag.tobytes() + shop.tables.lags.tobytes())}"
@@ -114,7 +114,7 @@ class Memetic:
 
     @property
     def error(self) -> float:
-        """How much worse the best schedule is on the whole model than the shortest one seemed."""
+        """How much worse the best schedule is on the full model than the shortest one seemed."""
         return float((self._fittest - self._shortest) / max(abs(self._shortest), self.shop.unit))
 
     def _judged(self, order: Ints, modes: Ints, length: float) -> float:

@@ -5,7 +5,7 @@ machine's. Tardiness is convex, so a block that is shifted by d costs at least d
 that bound rejects most moves on a machine in constant time.
 
 The lines leave out lags, shared resources and further rules. Once those turn out to matter, each move that
-the lines accept is also priced on the whole model, and may be taken back (delayed acceptance).
+the lines accept is also priced on the full model, and may be taken back (delayed acceptance).
 """
 
 from __future__ import annotations
@@ -35,7 +35,7 @@ from ...structure.records import Costs, Record, Records, Tables, layout, records
 PLACE = layout("end paid rate", "mode")
 LINE = layout("load paid price", "count base side depot")
 # `weight` is the makespan's. Where nothing else costs, loads beyond `target`, just short of the best, count.
-# If moves are `checked`, `excess` is what the whole model costs beyond the lines, with its `violation` at a
+# If moves are `checked`, `excess` is what the full model costs beyond the lines, with its `violation` at a
 # `penalty`. A move changes the lines `one` and `two`, which had `former` and `other` jobs.
 STATE = layout(
     "weight target step fine scale best thrift constant excess violation penalty best_violation gain",
@@ -67,7 +67,7 @@ class Lines(Bundle):
 
 
 class ParallelAnnealing:
-    """A `Walk` whose `best` is the least violated solution on the whole model, and then the cheapest."""
+    """A `Walk` whose `best` is the least violated solution on the full model, and then the cheapest."""
 
     def __init__(self, decoder: Decoder, start: Solution, goals: Goals, rng: np.random.Generator) -> None:
         shop, t = decoder.shop, decoder.tables
@@ -97,7 +97,7 @@ class ParallelAnnealing:
 
     @property
     def exact(self) -> bool:
-        """Whether the lines have so far priced each of their best schedules as the whole model does."""
+        """Whether the lines have so far priced each of their best schedules as the full model does."""
         return not self._lines.state["checked"][0]
 
     def restart(self, incumbent: Plan | None) -> None:
@@ -357,7 +357,7 @@ def start_of(s: Lines, op: int) -> float:
 
 @inner_kernel
 def check(t: Tables, c: Costs, s: Lines) -> tuple[float, float]:
-    """The cost and the violation on the whole model, with the jobs listed by their starts on the lines."""
+    """The cost and the violation on the full model, with the jobs listed by their starts on the lines."""
     size = len(s.order)
     for op in range(size):
         node = t.nodes[op]
