@@ -32,7 +32,8 @@ GLANCE = 1.0  # Seconds for the solver alone, which proves easy plants optimal.
 BOUND_SHARE = 0.15  # Of one worker's time, at most, for the relaxation.
 # The relaxation of a large network is degenerate, and an interior-point method is several times quicker.
 INTERIOR_ROWS, INTERIOR_SHARE = 10_000, 0.25
-PATIENCE = 2  # Rounds.
+PATIENCE = 2  # Rounds without a better plan, after which the solver gets its turn,
+MANY_INTEGERS = 2000  # unless there are so many that it would do nothing with it.
 
 
 def solve(search: Search, found: Structure, general: Callable[[Search], None]) -> None:
@@ -45,7 +46,8 @@ def solve(search: Search, found: Structure, general: Callable[[Search], None]) -
             if number == 0:
                 _bound(worker, found)
                 _meanwhile(worker, found, general)
-            anneal_here(worker, found, PATIENCE)
+            many = worker.problem.program.integer.sum() > MANY_INTEGERS
+            anneal_here(worker, found, math.inf if many else PATIENCE)
         elif workers == 1:
             _meanwhile(worker, found, lambda stage: prove(stage, found))
             anneal_here(worker, found, PATIENCE)
