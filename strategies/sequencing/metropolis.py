@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..compiled.calls import by_reference
 from ..compiled.kernels import lean_kernel
 from .moves.board import Board, end_move, spell_trial
 from .moves.lots import LOT_MOVES, move_lots
 from .moves.slots import move_slots
 from .pricing.basis import Basis
-from .pricing.calls import by_reference
 from .pricing.charges import surcharge, surcharge_change
 from .pricing.factor import Factor
 from .pricing.propagation import Network, end_change, propagate, recompute

@@ -10,6 +10,7 @@ import math
 import numpy as np
 
 from ....dsl.compiled.arrays import Floats
+from ...compiled.calls import by_reference
 from ...compiled.kernels import inlined, inner_kernel, lean_kernel
 from ..penalty import Penalty, commit, put, roll_back
 from .cavities import Line, Runs, below, cover, deepest, relieve, set_run, trim, undo
@@ -112,9 +113,10 @@ def _price(line: Line, runs: Runs, rules: Penalty, costs: Floats, product: int) 
 
 
 @lean_kernel
-def anneal(line: Line, runs: Runs, rules: Penalty, costs: Floats, temperatures: Floats, seed: int) -> None:
+def anneal(given: Line, start: Runs, rules: Penalty, costs: Floats, temperatures: Floats, seed: int) -> None:
     """Make one move at each temperature. `costs` is room for two figures for each product."""
     np.random.seed(seed)
+    line, runs = by_reference(given), by_reference(start)
     products, slots = runs.days.shape
     for move in range(-1, len(temperatures)):  # The first only prices what there is.
         runs.logged[0], excess = 0, -math.inf

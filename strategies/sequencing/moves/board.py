@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....dsl.compiled.arrays import Floats, Ints
-from ..pricing.calls import inlined, inner_kernel
+from ...compiled.calls import inlined, inner_kernel
 from ..pricing.propagation import Network, change_input
 from ..pricing.records import Array, Records, numbers, record, records
 from ..structure.sequences import Sequences

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..pricing.calls import inlined, inner_kernel
+from ...compiled.calls import inlined, inner_kernel
 from .board import Board, draw, put
 
 ANYWHERE = 0.1  # The chance that a lot goes to a random place, and not to the cheapest.

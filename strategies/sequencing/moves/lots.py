@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..pricing.calls import inlined, inner_kernel
+from ...compiled.calls import inlined, inner_kernel
 from .board import NEAR, Board, draw
 from .cells import drop, insert, insert_cheaply, mend_carry_overs, open_cell, remove, write_cells
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..pricing.calls import inlined, inner_kernel
+from ...compiled.calls import inlined, inner_kernel
 from .board import Board, draw, put
 
 # The first four keep the number of slots that each item has.

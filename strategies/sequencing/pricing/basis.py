@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from .calls import inlined, inner_kernel
+from ...compiled.calls import inlined, inner_kernel
 from .factor import Factor, add, forward, has_room, replace_column
 from .linear import BOX, ElasticProgram
 from .records import Array, Records, numbers, record, records, stored_entries

@@ -7,8 +7,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...compiled.calls import inlined, inner_kernel
 from .basis import Basis
-from .calls import inlined, inner_kernel
 
 WHOLE = 1e-6
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 
-from .calls import inlined, inner_kernel
+from ...compiled.calls import inlined, inner_kernel
 from .records import ENTRY, Array, Records, bit_set, numbers, record, records
 
 TINY = 1e-12

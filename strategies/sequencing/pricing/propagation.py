@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from .calls import inlined, inner_kernel
+from ...compiled.calls import inlined, inner_kernel
 from .records import Array, Records, bit_set, numbers, record, records, stored_entries
 from .reduction import Reduction
 

@@ -7,8 +7,8 @@ hundred trials.
 
 from __future__ import annotations
 
+from ...compiled.calls import inlined, inner_kernel
 from .basis import NONBASIC, Basis, load_column, refactorise
-from .calls import inlined, inner_kernel
 from .factor import Factor, add, backward, forward, has_room, replace_column
 
 FEASIBLE = 1e-8

@@ -15,8 +15,8 @@ from numba.core.imputils import lower_getattr_generic
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, intrinsic, models, register_model
 
-from ...compiled import kernels
-from ...compiled.kernels import Function
+from . import kernels
+from .kernels import Function
 
 
 def inner_kernel(function: Function) -> Function:
