@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -69,21 +69,6 @@ def anneal(search: Search, walk: Walk, schedule: Schedule, by: str | None = None
         # One slow round beats two quick ones.
         if length < schedule.longest_round and search.remaining() < LAST_ROUND * pace.seconds(length):
             length = length if search.iterations else math.inf
-
-
-def anneal_everywhere(
-    search: Search,
-    make_walk: Callable[[Search], Walk | None],
-    schedule: Schedule,
-    by: str | None = None,
-) -> None:
-    """On every worker. `make_walk` runs there, waits for its kernels, and gives None if time runs out."""
-
-    def work(worker: Search, _: int) -> None:
-        if walk := make_walk(worker):
-            anneal(worker, walk, schedule, by)
-
-    search.parallel(work)
 
 
 def geometric(points: Mapping[float, float], progress: float) -> float:
