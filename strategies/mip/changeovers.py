@@ -15,7 +15,7 @@ from .formulation import ROOT_SHARE, Formulation, formulate
 from .sparse import counts, only_rows
 from .tighten.cuts import Cuts
 from .tighten.flows import as_flow
-from .tighten.rounds import Relaxed, cut_rounds
+from .tighten.rounds import Relaxed, proving_rounds
 from .tighten.startups import Startups, find_startups
 
 
@@ -62,7 +62,4 @@ def _cut(
         limits = np.concatenate([[], *(part[1] for part in parts)])
         return replace(program, matrix=matrix, row_lower=limits, row_upper=np.full(len(limits), np.inf))
 
-    cut, root = cut_rounds(search, program, violated, share * search.remaining())
-    if root is not None:
-        search.prove(root.value)
-    return cut, root
+    return proving_rounds(search, program, violated, share)

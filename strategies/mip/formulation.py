@@ -21,7 +21,7 @@ from .sparse import only_rows
 from .subproblem import restrict, without_redundant
 from .tighten import Structure, find_structure
 from .tighten.cuts import Cuts
-from .tighten.rounds import Relaxed, cut_rounds
+from .tighten.rounds import Relaxed, cut_rounds, proving_rounds
 from .tighten.totals import as_balances
 
 ROOT_SHARE = 0.25  # Of the time left, at most, for cutting at the root;
@@ -130,9 +130,7 @@ def guided(search: Search, tighten: bool, share: float = ROOT_SHARE) -> Formulat
         return formulation
     if guided not in search.cache:
         nothing = only_rows(formulation.program, np.arange(0))
-        root = cut_rounds(search, formulation.program, lambda x: nothing, share * search.remaining())[1]
-        if root is not None:
-            search.prove(root.value)
+        root = proving_rounds(search, formulation.program, lambda x: nothing, share)[1]
         search.cache[guided] = replace(formulation, root=root)
     with_root: Formulation = search.cache[guided]
     return with_root
@@ -169,10 +167,7 @@ def _cut_at_root(search: Search, formulation: Formulation, share: float) -> Form
                 root, x=cuts.lift(root.x), reduced_cost_score=formulation.spread(root.reduced_cost_score)
             )
             return replace(formulation, root=root)
-    seconds = share * search.remaining()
-    program, root = cut_rounds(search, program, lambda x: _violated(cuts, formulation.program, x), seconds)
-    if root is not None:
-        search.prove(root.value)
+    program, root = proving_rounds(search, program, lambda x: _violated(cuts, formulation.program, x), share)
     return replace(formulation, program=program, root=root, items=None)
 
 

@@ -64,6 +64,16 @@ def cut_rounds(
     )
 
 
+def proving_rounds(
+    search: Search, program: Program, violated: Callable[[Floats], Program], share: float
+) -> tuple[Program, Relaxed | None]:
+    """`cut_rounds` on a relaxation of the full model, for this share of the time left. Claims its bound."""
+    cut, root = cut_rounds(search, program, violated, share * search.remaining())
+    if root is not None:
+        search.prove(root.value)
+    return cut, root
+
+
 def _reduced_cost_score(program: Program, outcome: Outcome) -> Floats:
     if outcome.duals is None or not program.integer.any():
         return np.zeros(program.columns)
