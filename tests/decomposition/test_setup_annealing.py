@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import lotsmith
 from lotsmith.backends.base import Settings
 from lotsmith.backends.highs import Highs
 from lotsmith.strategies.auto import strategy as auto
@@ -54,6 +55,58 @@ def test_each_change_of_setups_is_priced_as_highs_prices_it(seed):
             compared += 1
             assert walk.cost == pytest.approx(cost, abs=0.01)
     assert compared
+
+
+ECHELON = """
+model echelon set I horizon T
+set Parts within (I, I)
+param demand[T] param units[I] param each[Parts] param added[I] param fixed[I] param capacity[T]
+var make[I, T] >= 0 <= 900
+var setup[I, T] binary
+var owed[T] >= 0 initial 0
+var E[I, T] {least} initial 0
+minimize cost:
+    sum(fixed[i] * setup[i, t] + added[i] * {held} for i in I, t in T) + 30 * sum(owed[t] for t in T)
+constraint flow[i in I, t in T]: E[i, t-1] + make[i, t] + {late} == units[i] * demand[t] + E[i, t]
+constraint covers[i in I, t in T]: E[i, t] >= {users}
+constraint switch[i in I, t in T]: make[i, t] <= 900 * setup[i, t]
+constraint use[t in T]: sum(make[i, t] + 5 * setup[i, t] for i in I) <= capacity[t]
+"""
+USERS = "sum(each[i, j] * {} for j in I where (i, j) in Parts)"
+ECHELONS = {
+    "backlog in every balance": {
+        "least": ">= 0", "held": "E[i, t]", "late": "units[i] * (owed[t] - owed[t-1])",
+        "users": USERS.format("E[j, t]"),
+    },
+    "net of backlog": {
+        "least": ">= -9000", "held": "(E[i, t] + (if i == 1 then 0 else units[i] * owed[t]))",
+        "late": "(if i == 1 then owed[t] - owed[t-1] else 0)",
+        "users": USERS.format("(E[j, t] - (if j == 1 then owed[t] else 0))"),
+    },
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("spelling", ECHELONS)
+@pytest.mark.parametrize("seed", range(3))
+def test_echelon_stock_is_priced_as_highs_prices_it(spelling, seed):
+    rng = np.random.default_rng(seed)
+    data = {
+        "I": 4,
+        "T": 6,
+        "Parts": [(2, 1), (3, 1), (4, 2), (4, 3)],
+        "each": {(2, 1): 2, (3, 1): 1, (4, 2): 0.3, (4, 3): 1.1},
+        "units": [1, 2, 1, 1.7],
+        "demand": rng.uniform(0, 25, 6),
+        "added": rng.integers(1, 4, 4),
+        "fixed": rng.integers(20, 120, 4),
+        "capacity": rng.integers(90, 140, 6),
+    }
+    problem = lotsmith.parse(ECHELON.format(**ECHELONS[spelling])).build(data)._compiled
+    walk = walk_on(respelt(problem, rng) if seed else problem, hot=0.01)
+    for _ in range(15):
+        on = rng.random(24) < 0.7
+        assert walk.accept(np.append(on, 1.0), 1e6)
+        assert walk.cost == pytest.approx(with_setups(problem, walk.setups.columns, on), abs=0.01)
 
 
 def test_a_long_walk_keeps_its_costs_true():

@@ -19,6 +19,7 @@ from ..sparse import counts, entries, kept, largest, most, one_sided, owners, sc
 from ..tighten import Structure
 from ..tighten.balances import along, find_balances
 from ..tighten.chains import find_flows
+from .echelons import in_installation_stock
 from .materials import goes_into, in_order, levels_of
 
 MOST_ROWS = 600  # Of the master problem, whose basis inverse is dense.
@@ -66,6 +67,7 @@ def find_setups(formulation: Formulation, shortage_cost: float) -> Setups | None
     structure = formulation.structure
     if structure is None or structure.program.columns > 100 * MOST_ROWS:
         return None
+    structure = in_installation_stock(formulation.problem, structure)
     if (found := _switches(structure)) is None:
         return None
     program, (binary, number, switch) = structure.program, found
