@@ -95,7 +95,7 @@ class Tuning:
 
     # The bound by decomposition in time, on the first worker.
     decomposition_gap: float = 0.15  # It is tried if the gap is above this,
-    decomposition_share: float = 0.14  # for this share of the time left; twice that beside other workers.
+    decomposition_share: float = 0.22  # for this share of the time left; twice that beside other workers.
 
     # Models with sequences, on the first worker. The others anneal all the time.
     glance_entries: int = 3000  # Non-zeros. Up to here the solver first gets the model,
