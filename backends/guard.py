@@ -46,8 +46,6 @@ class Guarded:
         trusted = not (scaling.is_wide or (settings.brief and _is_discrete(program)))
         began = clock.now()
         outcome = self._solve(scaling, settings, deadline, trusted)
-        if settings.interior and outcome.stop != "optimal":
-            return Outcome("limit")  # HiGHS's has called a feasible program infeasible, without presolve too.
         if outcome.stop == "infeasible" and not settings.brief and self.continuous:
             # Presolve is known to misjudge heavily fixed models, so a plan found without it overrules it.
             careful, now = replace(settings, presolve=False), clock.now()

@@ -54,11 +54,10 @@ class Highs:
         outcome = _solve(program, settings)
         spent = clock.now() - began
         again = replace(settings, seconds=settings.seconds - spent, watcher=None)
-        if outcome.stop == "infeasible" and settings.options.get("solver", "choose") not in (
-            "choose",
-            "simplex",
-        ):
-            # The interior-point method has called a feasible program infeasible.
+        # The interior-point method has called a feasible program infeasible, without presolve too.
+        if settings.interior and outcome.stop != "optimal":
+            return Outcome("limit")
+        if outcome.stop == "infeasible" and settings.options.get("solver") not in (None, "choose", "simplex"):
             outcome = _solve(program, replace(again, options={**settings.options, "solver": "choose"}))
         return _settled(program, again) if outcome.stop == "unbounded" else outcome
 
