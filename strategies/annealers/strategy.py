@@ -141,9 +141,9 @@ def _walk(
 def _bound(search: Search, found: Structure) -> None:
     from ..compiled.kernels import is_ready
 
-    is_ready(search, _walk(search, found)[0])
     search.run(direct, min(GLANCE, search.remaining() / 4))
     if not search.done():
+        is_ready(search, _walk(search, found)[0])
         interior = isinstance(found, network.Plant) and search.problem.program.rows > INTERIOR_ROWS
         share = INTERIOR_SHARE if interior else BOUND_SHARE
         search.prove_relaxation(share * search.remaining(), interior)
