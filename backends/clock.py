@@ -48,4 +48,4 @@ def counts_work() -> bool:
 def charge(seconds: float) -> None:
     global _work
     if _work is not None:
-        _work += seconds
+        _work += float(seconds)

@@ -8,12 +8,12 @@ the core make one proposal, which is accepted or not by what the full model adds
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Iterable, Iterator
 from typing import Protocol
 
 import numpy as np
 
+from ...backends import clock
 from ...dsl.compiled.arrays import Floats
 from ..engine.plan import Plan
 from ..engine.search import Search
@@ -60,11 +60,11 @@ class Checked:
             self.credit += moves * self.seconds / self.moves
             yield from self._correct(np.interp(progress, [CORE_SHARE, 1], [REHEAT, 1]).item())
             return
-        began, pace = time.monotonic(), CORE_SHARE if self.correcting else 1.0
+        began, pace = clock.now(), CORE_SHARE if self.correcting else 1.0
         # A hot core is far cheaper than any plan of a model that differs, and not worth completing.
         wanted = record if progress == 1 or not self.differs or record == math.inf else -math.inf
         found = list(self.walk.step(moves, min(progress / pace, 1.0), wanted))
-        self.moves, self.seconds = self.moves + moves, self.seconds + time.monotonic() - began
+        self.moves, self.seconds = self.moves + moves, self.seconds + clock.now() - began
         if progress == 1 and not found and (self.resize or record == math.inf):
             found.append(self.walk.current())
         for x, cost in found:
@@ -84,7 +84,7 @@ class Checked:
     def _correct(self, progress: float) -> Iterator[Floats]:
         search, walk = self.search, self.walk
         while self.credit > 0 and not search.done():
-            began, first = time.monotonic(), self.here is None
+            began, first = clock.now(), self.here is None
             if not first:
                 list(walk.step(math.ceil(self.stride), progress, -math.inf))
             x, cost = walk.current()
@@ -98,7 +98,7 @@ class Checked:
                     walk.load(search.best.x)
                     (x, cost), full = walk.current(), search.best.cost
                 self._judge(x, full - cost if full < math.inf else math.inf)
-            self.credit -= time.monotonic() - began
+            self.credit -= clock.now() - began
 
     def _judge(self, x: Floats, added: float) -> None:
         allowed = -self.walk.temperature * math.log(1 - self.search.rng.random())

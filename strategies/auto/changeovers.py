@@ -33,7 +33,7 @@ def solve_changeovers(search: Search) -> None:
 def _work(search: Search, number: int, workers: int) -> None:
     layout = layout_of(search)
     assert layout is not None
-    if number == min(workers - 1, 1) and not search.repeatable:
+    if number == min(workers - 1, 1):
         solve_discrete(search, layout)
     if number == 0:
         _Leader(search, layout, workers == 1).work()

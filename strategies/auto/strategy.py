@@ -34,17 +34,14 @@ def auto(search: Search) -> None:
 
 
 def _by_structure(search: Search) -> None:
-    """The most special search that fits the rows. A repeatable run does without the compiled ones."""
+    """The most special search that fits the rows."""
     from ..annealers import recognise, solve
     from ..sequencing.layout import layout_of
-    from ..shop.auto import first_flexible, solve_flexible
+    from ..shop.auto import solve_flexible
 
     if found := recognise(search.problem, layout_of(search) is not None):
-        _portfolio(search) if search.repeatable else solve(search, found, _portfolio)
-    elif search.repeatable and not layout_of(search):
-        first_flexible(search)
-        _portfolio(search)
-    elif not search.repeatable and solve_flexible(search):
+        solve(search, found, _portfolio)
+    elif solve_flexible(search):
         return
     elif layout_of(search):
         from .changeovers import solve_changeovers

@@ -6,13 +6,13 @@ A search supplies the `Walk`, which holds the state and makes the moves. Importi
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
+from ...backends import clock
 from ...dsl.compiled.arrays import Floats
 from ..engine.plan import Plan
 from ..engine.search import Search
@@ -33,7 +33,8 @@ class Walk(Protocol):
     def step(self, moves: int, progress: float, record: float) -> Iterable[Floats]:
         """Try so many moves, hot at `progress` 0 and cold at 1, where every round ends.
 
-        Gives the columns of the plans to offer, as a rule those that cost less than `record`.
+        Gives the columns of the plans to offer, as a rule those that cost less than `record`. It must
+        `clock.charge` the moves' usual time, by which a repeatable run is paced.
         """
 
 
@@ -97,11 +98,11 @@ class _Pace:
         while progress < 1 and not search.done():
             moves = max(1, math.ceil(min(self.batch, length / STEPS, length - done)))
             done += moves
-            clock = (at_first - search.remaining()) / seconds if 0 < seconds < math.inf else 0.0
-            progress = min(1.0, clock if length == math.inf else max(done / length, 2 * clock - 1))
-            began = time.monotonic()
+            timed = (at_first - search.remaining()) / seconds if 0 < seconds < math.inf else 0.0
+            progress = min(1.0, timed if length == math.inf else max(done / length, 2 * timed - 1))
+            began = clock.now()
             yield moves, progress
-            self._adapt(moves, time.monotonic() - began)
+            self._adapt(moves, clock.now() - began)
 
     def _adapt(self, moves: int, seconds: float) -> None:
         self.moves, self.spent = self.moves + moves, self.spent + seconds

@@ -18,7 +18,6 @@ import numba
 from numba.core import event
 
 from ...backends import clock
-from ...dsl.errors import UsageError
 from .cache import attach, cache_folder
 
 if TYPE_CHECKING:
@@ -80,12 +79,12 @@ def is_ready(search: Waiter, warm_up: Callable[[], object]) -> bool:
     """As `ready`, but without waiting: the first call sets the compiler to work in the background.
 
     Call no kernel before this is true, or the call waits for the compiler. Loading from the cache takes
-    some tenths of a second too, so ask again between pieces of other work.
+    some tenths of a second too, so ask again between pieces of other work. A repeatable run does wait, and
+    counts no work for it: its plan must not depend on what the cache holds.
     """
-    if clock.counts_work():
-        remedy = "use `--strategy auto`, `direct`, `relax_and_fix`, `fix_and_optimize` or `rolling_horizon`"
-        raise UsageError("this strategy's compiled search cannot be made repeatable", help=remedy)
     compiler = _compiler(warm_up)
+    if clock.counts_work():
+        compiler.join()
     if compiler.is_alive():
         if compiler.compiling.is_set():
             search.note(COMPILING if cache_folder() else NOT_CACHED)
@@ -97,11 +96,10 @@ def is_ready(search: Waiter, warm_up: Callable[[], object]) -> bool:
 
 def is_loaded(search: Waiter, warm_up: Callable[[], object]) -> bool:
     """As `is_ready`, after waiting for kernels that need only be loaded from the cache."""
-    if clock.counts_work():
-        return False
     compiler = _compiler(warm_up)
-    while compiler.is_alive() and not compiler.compiling.wait(0.005) and not search.done():
-        pass
+    while compiler.is_alive() and not compiler.compiling.wait(0.005):
+        if clock.counts_work() or search.done():
+            break
     return is_ready(search, warm_up)
 
 

@@ -23,6 +23,6 @@ def starting_plan(search: Search) -> Plan | None:
 
 def improve_sequences(search: Search, seconds: float) -> None:
     """Unless the model is small or has none, or the kernels are not compiled yet."""
-    if search.repeatable or search.problem.program.matrix.nnz <= SMALL or search.done():
+    if search.problem.program.matrix.nnz <= SMALL or search.done():
         return
     built_in(STEPS["anneal_if_compiled"])(search, seconds)

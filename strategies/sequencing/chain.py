@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from ...backends import clock
 from ...dsl.compiled.arrays import Floats, Ints
 from .metropolis import TALLY, try_moves
 from .moves.board import board_of
@@ -22,6 +23,7 @@ RISE, DECAY = 1.3, 0.98  # Of a constraint's penalty after a batch, if it is the
 HIGHEST = 1e7  # Times the first penalty.
 MEMORY = 0.9  # Of the moves' tallies, from one batch to the next.
 EXPLORE = 0.25  # The share of the moves that is drawn evenly.
+MOVE_SECONDS, WORK_SECONDS = 3e-6, 6e-8  # The usual time to draw a move, and for a unit of `work`.
 
 
 class Chain:
@@ -70,10 +72,11 @@ class Chain:
         self.network.nodes["cost"][reduction.checks] = weights[reduction.check_families]
         self.basis.variables["cost"][reduction.linear.violations] = weights[reduction.linear.families]
         self._mix()
-        before = tallies["uphill"].sum(), tallies["priced"].sum()
+        before = tallies["uphill"].sum(), tallies["priced"].sum(), tallies["work"].sum()
         arrays = (self.board, self.network, self.basis, self.factor)
         least, seed = self.least - reduction.constant, int(self.rng.integers(2**31))
         found = try_moves(arrays, tallies, int(moves), float(temperature), self.best, least, seed)
+        clock.charge(MOVE_SECONDS * moves + WORK_SECONDS * (tallies["work"].sum() - before[2]))
         self.least = found + reduction.constant if found < least else self.least
         self.uphill, self.priced = tallies["uphill"].sum() - before[0], tallies["priced"].sum() - before[1]
         self.penalties = np.clip(self.penalties * np.where(self.broken(), RISE, DECAY), 1.0, HIGHEST)

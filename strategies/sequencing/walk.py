@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Iterator
 
 import numpy as np
 
+from ...backends import clock
 from ...dsl.compiled.arrays import Floats, Ints
 from ..engine.plan import Plan
 from ..engine.search import Search
@@ -49,10 +49,10 @@ class SequenceWalk:
         self.hot = self.temperature if progress < 0.2 else self.hot
         better = chain.least < min(record, self.offered) - 1e-7 * abs(chain.least)
         counted = self.search.iterations is not None  # The clock must then decide nothing.
-        if better and (progress == 1 or record == math.inf or (not counted and time.monotonic() >= self.due)):
-            began, self.offered = time.monotonic(), chain.least
+        if better and (progress == 1 or record == math.inf or (not counted and clock.now() >= self.due)):
+            began, self.offered = clock.now(), chain.least
             x = self.layout.complete(self.search, chain.best)
-            self.due = began + (time.monotonic() - began) / OFFERING
+            self.due = began + (clock.now() - began) / OFFERING
             if x is not None:
                 yield x
             elif not self.search.done():

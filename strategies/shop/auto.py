@@ -22,10 +22,7 @@ MOST_SHIFTED = 3000  # Operations; the shifting bottleneck takes about a second 
 
 
 def solve_tasks(search: Search) -> None:
-    if search.repeatable:
-        first_schedule(search)
-        generic.solve_ordering(search)
-    elif workshop_if_any(search):
+    if workshop_if_any(search):
         solve_shop(search)
     elif _is_regular(search) or not solve_flexible(search):
         generic.solve_ordering(search)

@@ -80,8 +80,6 @@ def anneal(search: Search, moves: int) -> bool:
 
 
 def _annealer(search: Search) -> Annealer | None:
-    if search.repeatable:
-        return None
     try:
         shop, terms = read_terms(search.problem.program)
     except NotAShop:

@@ -1,6 +1,8 @@
 """With `repeatable`, the plan does not depend on how fast the machine is."""
 
 import threading
+import time
+from pathlib import Path
 
 import psutil
 import pytest
@@ -8,15 +10,22 @@ import pytest
 import lotsmith
 from lotsmith.backends import clock, highs
 from lotsmith.backends.base import Settings
+from lotsmith.strategies.compiled import kernels
+from lotsmith.strategies.engine.search import Search
 
 SIZES = {
     "clsp": {"items": 12, "periods": 15},
     "clsd": {"items": 8, "periods": 5},
-    "jobshop": {"jobs": 10, "machines": 8},
+    "jobshop": {"jobs": 15, "machines": 15},
+    "flowshop": {"items": 6, "machines": 4, "periods": 5},
+    "glass": {"furnaces": 3},
 }
+MIXED = Path(__file__).parents[2] / "benchmarks/mixed"
 
 
 def drawn(model):
+    if model not in SIZES:
+        return lotsmith.load(MIXED / f"{model}.lot").build(MIXED / f"{model}.json")
     return lotsmith.load(model).build(lotsmith.generate(model, **SIZES[model], seed=3))
 
 
@@ -36,7 +45,8 @@ def stalling(finished):
 @pytest.mark.parametrize(
     ("model", "strategy"),
     [
-        *((model, "auto") for model in SIZES),
+        *((model, "auto") for model in (*SIZES, "bindery", "moulding")),
+        ("jobshop", "ateam"),
         ("clsp", "relax_and_fix then fix_and_optimize"),
         ("clsp", "rolling_horizon"),
     ],
@@ -72,5 +82,15 @@ def test_a_long_root_relaxation_is_within_the_limit(monkeypatch):
 def test_what_cannot_repeat_is_refused():
     with pytest.raises(lotsmith.UsageError, match="`cvxpy` cannot be made repeatable"):
         drawn("clsp").solve(solver="cvxpy", repeatable=True)
-    with pytest.raises(lotsmith.UsageError, match="compiled search cannot be made repeatable"):
-        drawn("jobshop").solve(strategy="gtwa", repeatable=True)
+
+
+@pytest.mark.parametrize("ask", [kernels.ready, kernels.is_ready, kernels.is_loaded])
+def test_waiting_for_the_compiler_is_no_work(ask, monkeypatch):
+    monkeypatch.setattr(clock, "_work", 0.0)
+    search = Search.alone(drawn("clsp")._compiled, highs.Highs(), 0.01)
+    assert ask(search, lambda: time.sleep(0.1)) and search.remaining() == 0.01
+
+
+def test_the_compiled_searches_take_part():
+    result = drawn("jobshop").solve(time_limit=0.6, repeatable=True)
+    assert result.history[-1][-1] in ("block_tabu", "path_relinking", "tree_search")

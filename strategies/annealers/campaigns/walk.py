@@ -11,6 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
+from ....backends import clock
 from ....dsl.compiled.arrays import Floats
 from ...compiled.annealing import Schedule, Walk
 from ...engine.plan import Plan
@@ -35,6 +36,7 @@ RESTART = 60  # Annealings without a gain, after which the walk begins afresh.
 # Work is counted in moves of the campaigns, and not by the clock, so that a run repeats. These are the
 # rates for a move of the runs, and for a column of a linear program.
 RUN_MOVE, COLUMN = 2.5, 4.0
+MOVE_SECONDS = 1e-6  # The usual time of a move of the campaigns.
 
 
 def begin(search: Search, plant: Plant) -> tuple[Walk, Schedule] | None:
@@ -62,10 +64,12 @@ class CampaignWalk:
 
     def step(self, moves: int, progress: float, record: float) -> Iterator[Floats]:
         for _ in range(moves):
+            before = self.exploring + self.refining
             if self.exploring <= self.refining:
                 self.exploring += self._explore()
             else:
                 self.refining += RUN_MOVE * self.pool.refine(self.search)
+            clock.charge(MOVE_SECONDS * (self.exploring + self.refining - before))
             self._listen()
             yield from self._plans(self.pool.best())
 

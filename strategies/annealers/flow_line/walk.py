@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
+from ....backends import clock
 from ....dsl.compiled.arrays import Floats
 from ...compiled.annealing import Schedule as Cooling
 from ...compiled.annealing import Walk, geometric
@@ -27,6 +28,7 @@ STRETCH_SIZE = 400  # Items times machines times periods. The time to price a se
 SHORTEST_STRETCH = 3
 BATCH = 200
 FIRST_ROUND = 50  # Sequences priced, for each slot of the horizon.
+MOVE_SECONDS = 1e-9  # The usual time to price a sequence, over the square of its stretch's size.
 
 
 def begin(search: Search, layout: Layout) -> tuple[Walk, Cooling]:
@@ -80,6 +82,7 @@ class LineWalk:
         inside = cost_of(stretch.line, stretch.schedule) + layout.surcharges(self.schedule)[begin:end].sum()
         record -= layout.cost(self.schedule) - inside + 1e-7 * self.worth
         parts = stretch.line, stretch.ends, side, self.table
+        clock.charge(MOVE_SECONDS * moves * stretch.line.unit_cost.size**2)
         if wander(*parts, walk, moves, self.temperature, penalty, record, salt) < record:
             best = stretch.sized(walk.sequences[BEST, : walk.lengths[BEST]], self.table, np.inf)
             if best and layout.fits(best):

@@ -12,6 +12,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
+from ....backends import clock
 from ....dsl.compiled.arrays import Bools, Floats, Ints
 from ...compiled.annealing import Schedule, Walk, geometric
 from ...engine.plan import Plan
@@ -34,6 +35,7 @@ STRAY = 0.3  # The share of draws from all links, while choosing.
 BATCH = 8  # Moves for each item and period, between two changes of links and penalties.
 FIRST_ROUND, GROWTH = 500, 4  # Moves for each item and period.
 QUENCHES = 3  # Batches at no temperature, at both ends of a round.
+MOVE_SECONDS = 4e-8  # The usual time of a move, for each item and period.
 
 
 def begin(search: Search, plant: Plant) -> tuple[Walk, Schedule]:
@@ -111,6 +113,7 @@ class NetworkWalk:
         self._settle()
         seed = int(self.search.rng.integers(2**31))
         sweep(self.net, self.routes, self.penalty, self.plant.rules_on_flows, moves, temperature, seed)
+        clock.charge(MOVE_SECONDS * moves * self.plant.demand.size)
         self.temperature = temperature or self.temperature
 
     def _settle(self) -> None:

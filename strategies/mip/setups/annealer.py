@@ -38,7 +38,7 @@ class SetupAnnealer:
 
     def applies(self, search: Search) -> bool:
         """Whether the model fits, the gap is wide and the kernels are at hand."""
-        if search.repeatable or not self.fits or (search.open_gap() or 0.0) < LEAST_GAP:
+        if not self.fits or (search.open_gap() or 0.0) < LEAST_GAP:
             return False
         if self.setups is None:
             formulation = formulate(search, True, root=False)

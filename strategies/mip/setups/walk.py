@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ....backends import clock
 from ....dsl.compiled.arrays import Bools, Floats
 from ...compiled.annealing import geometric
 from ...engine.plan import Plan
@@ -24,6 +25,7 @@ RETURN_AT = 0.8  # The progress at which the walk goes back to the best setups o
 COOLING = {0.0: 1.0, STEERED_UNTIL: 1.0, RETURN_AT: 0.28, 1.0: 0.03}
 REFRESH = 300  # Accepted moves, after which the master is solved from nothing, to shed rounding errors.
 OFFER_EVERY = 2000  # Moves. Each offer costs a linear program.
+SCREEN_SECONDS, SIMPLEX_SECONDS = 6e-8, 6e-7  # The usual times to screen and price a move, by arc.
 
 
 class SetupWalk:
@@ -73,6 +75,7 @@ class SetupWalk:
     def run(self, moves: int, temperature: float) -> int:
         """Gives the number of accepted moves that went uphill."""
         screen, uphill = self.screen, 0
+        clock.charge(SCREEN_SECONDS * moves * len(self.network.costs))
         draws = self.rng.random((moves, DRAWS + 2 * len(self.setups.grid)))
         while True:
             used, lane = sift(
@@ -94,6 +97,7 @@ class SetupWalk:
     def accept(self, on: Floats, cutoff: float) -> bool:
         """Go to these setups if they cost less than the cutoff."""
         self.spare.on[:] = on
+        clock.charge(SIMPLEX_SECONDS * len(self.network.costs))
         cost = resolve(self.network, self.routes, self.basis, self.spare, cutoff, self.hot)
         if cost < NEVER:
             self.cost, self.basis, self.spare = cost, self.spare, self.basis

@@ -6,8 +6,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ....backends import clock
 from ....dsl.compiled.arrays import Floats, Ints
 from .plant import Plant
+
+ENTRY_SECONDS = 1e-8  # The usual time for a node, by pair of items.
 
 
 def beam_search(
@@ -21,6 +24,7 @@ def beam_search(
     for t in range(slots - 1, -1, -1):
         if done():
             return None
+        clock.charge(ENTRY_SECONDS * left.size * count)
         # Slot t makes a batch or none.
         node = np.tile(np.arange(len(state)), 2)
         makes, state, left = np.arange(len(node)) < len(state), state[node], left[node]

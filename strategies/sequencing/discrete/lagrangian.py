@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
+from ....backends import clock
 from ....dsl.compiled.arrays import Floats
 from .plant import Plant
 from .recursions import plan_items, plan_machine
 
 AVERAGING = 0.03  # The weight of a new subgradient in the direction.
 PATIENCE = 20  # Steps without a gain, after which they get shorter.
+STATE_SECONDS = 2e-9  # The usual time for a step of either recursion.
 
 
 class Lagrangian:
@@ -48,5 +50,6 @@ class Lagrangian:
 
     def _evaluate(self, prices: Floats) -> tuple[float, Floats]:
         plant, used = self.plant, np.zeros(prices.shape)
+        clock.charge(STATE_SECONDS * (self.items.size + self.machine.size * prices.shape[-1]))
         value = plan_items(plant.due, plant.making, prices, self.items, used)
         return value + plan_machine(plant.holding, self.entering, prices, self.machine, used), used

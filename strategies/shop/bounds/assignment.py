@@ -6,14 +6,14 @@ share for i and a share for j. Subgradient ascent seeks the u for which the leas
 
 from __future__ import annotations
 
-import time
-
 import numpy as np
 
+from ....backends import clock
 from ....dsl.compiled.arrays import Floats, Ints
 from ..structure.flexible import FlexibleShop
 
 STEPS, FEWEST_STEPS, MOST_WORK = 400, 50, 3e8  # Work is the steps times the changeovers.
+WORK_SECONDS = 3e-9  # The usual time for a unit of it.
 FIRST_STEP, LAST_STEP = 0.2, 0.003  # As shares of the mean changeover.
 
 
@@ -35,7 +35,7 @@ def changeover_shares(shop: FlexibleShop, seconds: float) -> tuple[Floats, Float
     none, depots = sides.sum(), (opening + sides - 1)[lines]  # Modes on other machines have the slot `none`.
     slot = np.where(np.isin(modes["machine"], lines), opening[modes["machine"]] + modes["slot"], none)
     multipliers, before = np.zeros(none + 1), np.full(none + 1, none)
-    best, most, deadline = multipliers, -np.inf, time.monotonic() + seconds
+    best, most, deadline = multipliers, -np.inf, clock.now() + seconds
     for step in np.geomspace(FIRST_STEP, LAST_STEP, steps) * scale:
         shares = multipliers.copy()
         for square, low in zip(squares, opening[lines].tolist(), strict=True):
@@ -47,7 +47,8 @@ def changeover_shares(shop: FlexibleShop, seconds: float) -> tuple[Floats, Float
         chosen: Ints = np.lexsort((work, modes["operation"]))[shop.modes.offsets[:-1]]
         if (total := work[chosen].sum() + shares[depots].sum()) > most:
             best, most = shares, total
-        if time.monotonic() > deadline:
+        clock.charge(WORK_SECONDS * (sides[lines] ** 2).sum())
+        if clock.now() > deadline:
             break
         visited = np.append(slot[chosen], depots)
         multipliers += step * (

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Generator, Iterator
 
+from ....backends import clock
 from ..local_search.evolution import Evolution
 from .proof import MET, OPEN, REFUTED, Tree
 
@@ -24,8 +25,9 @@ class Bounding:
     def work_until(self, seconds: float) -> None:
         """Carry on until about this much has been spent in all."""
         raiser, closer = self._raiser, self._closer
-        while raiser.work + closer.work < seconds * WORK_A_SECOND and not self.evolution.over():
+        while (work := raiser.work + closer.work) < seconds * WORK_A_SECOND and not self.evolution.over():
             next(self._closing if self._closing and closer.work < CLOSING * raiser.work else self._raising)
+            clock.charge((raiser.work + closer.work - work) / WORK_A_SECOND)
 
     def _raise(self) -> Iterator[None]:
         """In turns that double in length, by steps that halve whenever one is too hard."""

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ....backends import clock
 from ....dsl.compiled.arrays import Floats, Ints
 from ...compiled.kernels import inlined, inner_kernel, lean_kernel
 from ..chance import chance, draw, new_seed
@@ -47,13 +47,14 @@ class Annealer:
         """
         graph, best = self.graph, self.graph.order.copy()
         graph.load(order)
-        steps, missed, began = max(STEPS, moves * len(order) // WORK_A_STEP), False, time.monotonic()
+        steps, missed, began = max(STEPS, moves * len(order) // WORK_A_STEP), False, clock.now()
         tables = (graph.ops, graph.arcs, graph.order, graph.spare, self._heads, self._terms, self._exits)
         hurried = 2 * moves * move_seconds(graph.shop) > seconds
         for step in range(steps):
-            progress = max(step / steps, hurried * (time.monotonic() - began) / (seconds + 1e-3))
+            progress = max(step / steps, hurried * (clock.now() - began) / (seconds + 1e-3))
             temperature, before = self._unit * HOT * (COLD / HOT) ** progress, self._record[0]
             missed = wander(*tables, best, self._record, self._seed, moves // steps + 1, temperature)
+            clock.charge((moves // steps + 1) * move_seconds(graph.shop))
             yield best if self._record[0] < before else None
         if missed:
             self._terms["weight"][self._terms["deadline"]] *= 2

@@ -7,8 +7,8 @@ out, as in Constantino and Segura's memetic algorithm, so the search is broad at
 from __future__ import annotations
 
 import math
-import time
 
+from ....backends import clock
 from ....dsl.compiled.arrays import Ints
 from ...engine.search import Search
 from ..builders.first import first_order
@@ -28,7 +28,7 @@ class Evolution:
     def __init__(self, search: Search, workers: int, patience: int | None = None) -> None:
         self.search, self.workers, self.tools = search, workers, workshop(search)
         shop = self.tools.shop
-        self._began, self._seconds = time.monotonic(), min(max(search.remaining(), 0.1), LONGEST_ROUND)
+        self._began, self._seconds = clock.now(), min(max(search.remaining(), 0.1), LONGEST_ROUND)
         self._moves = 2 ** (round(2 * math.log2(self._seconds)) / 2) / move_seconds(shop)
         if search.iterations:
             self._moves = 2 * search.iterations * (patience or 5000) / workers
@@ -80,7 +80,7 @@ class Evolution:
         if not self._spread and self.population.full:
             self._spread = SPACING * float(self.population.distances.mean())
         if self.workers > 1 and not self.search.iterations:
-            progress = (time.monotonic() - self._began) / self._seconds
+            progress = (clock.now() - self._began) / self._seconds
         else:
             progress = (self.tools.tabu.moves - self._first_move) / self._moves
         return self._spread * (1 - progress % 1)

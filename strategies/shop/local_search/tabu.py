@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ....backends.clock import charge
 from ....dsl.compiled.arrays import Ints
 from ...compiled.kernels import inlined, inner_kernel, lean_kernel
 from ..chance import draw, new_seed
@@ -55,6 +56,7 @@ class Tabu:
         while makespan > target and self.moves < min(last, found_at + patience):
             until = min(last, found_at + patience, self.moves + 1 + WORK_BETWEEN_CHECKS // len(best))
             tables = (graph.ops, graph.arcs, graph.openers, graph.order, graph.spare, path)
+            charge((until - self.moves) * move_seconds(graph.shop))
             self.moves, found_at, makespan = walk(
                 *tables, self._spans, self._keys, self._until, best, seed,
                 self.moves, until, found_at, makespan, target,

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .....backends import clock
 from .....dsl.compiled.arrays import Floats, Ints
 from ....compiled.kernels import inner_kernel, lean_kernel
 from ....engine.plan import Plan
@@ -27,6 +28,7 @@ from ...structure.records import Costs, Tables
 CHILDREN_A_MEMBER = 600  # The population's size is a round's children divided by this.
 SMALLEST, LARGEST = 12, 400
 SPACING = 0.5  # At first, members differ by this share of the mean distance; at the end, not at all.
+CHILD_SECONDS = 1e-6  # The usual time to breed a child, for each operation.
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +67,7 @@ class Genetic:
         count = len(members.orders) - 1
         decoder.of(self.best.order, self.best.modes)
         self.made += moves
+        clock.charge(CHILD_SECONDS * moves * len(shop))
         while self._filled < count and moves > 0:
             keys = self.best.starts + self.rng.normal(size=len(shop)) * np.ptp(self.best.starts) / 4
             members.orders[self._filled], members.modes[self._filled] = shop.listed(keys), self.best.modes

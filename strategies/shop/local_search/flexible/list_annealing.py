@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from .....backends import clock
 from .....dsl.compiled.arrays import Floats, Ints
 from ....compiled.annealing import geometric
 from ....compiled.kernels import inner_kernel, lean_kernel
@@ -25,6 +26,7 @@ HOT, COLD, SWEEPS = 0.4, 0.03, 300
 HOTTEST = 3.0  # After a round that was long enough to settle and brought nothing, the next starts hotter.
 SMOOTHING = 2.0  # A makespan has wide plateaus, so the mean end counts too, with so many times its weight.
 LEAST_PENALTY, MOST_PENALTY = 0.5, 1e7
+MOVE_SECONDS = 4e-7  # The usual time of a move, for each operation.
 
 
 class ListAnnealing:
@@ -65,6 +67,7 @@ class ListAnnealing:
         t, w, (lists, figures) = self.decoder.tables, self._walker, self._found
         state, size = w.state[0], len(w.order)
         self._moves += moves
+        clock.charge(MOVE_SECONDS * moves * size)
         patience = min(self._moves / max(progress, 1e-3) / size**2 / SWEEPS, 1.0) ** 0.3
         temperature = patience * geometric({0: self.hot, 1: COLD}, progress)
         if wander(t, self.decoder.costs, w, lists, figures, moves, temperature):

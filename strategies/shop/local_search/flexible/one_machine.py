@@ -12,6 +12,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from .....backends import clock
 from .....dsl.compiled.arrays import Floats, Ints
 from ....compiled.kernels import inlined, inner_kernel, lean_kernel
 from ....engine.plan import Plan
@@ -28,6 +29,7 @@ MOST_JOBS = 150  # Beyond this a descent takes too long, and annealing does bett
 BLOCK, BRIDGE = 13, 15  # The longest block that moves, and the longest that a perturbation moves.
 PATIENCE = 10  # Perturbations for each job that bring nothing, before a new start.
 TEMPERATURE = 0.002  # At which local optima are accepted, as a share of the cost.
+DESCENT_SECONDS = 5e-7  # The usual time of a descent, for each pair of jobs.
 
 
 def suits(shop: FlexibleShop) -> bool:
@@ -62,6 +64,7 @@ class OneMachine:
         before, patience = self._costs[2], PATIENCE * len(self._places)
         tables = self._jobs, self._gaps, self._prices, self._places, self._lists
         iterate(*tables, self._costs, self._seed, moves, patience, TEMPERATURE)
+        clock.charge(DESCENT_SECONDS * moves * len(self._places) ** 2)
         if self._costs[2] < before:
             found = self.decoder.of(
                 self.decoder.shop.listed(np.argsort(self._lists[2, 1:-1]).astype(float)), self.best.modes

@@ -14,6 +14,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .....backends.clock import charge
 from .....dsl.compiled.arrays import Floats, Ints
 from ....compiled.kernels import inlined, inner_kernel, lean_kernel
 from ...builders.decoder import Decoder
@@ -32,6 +33,7 @@ THRIFT = 0.5  # What a unit of time that a move adds to the machines' work count
 CULPRITS = 8  # The most operations whose modes are priced to mend a rule.
 REACH = 40  # The most places that an operation moves on its machine.
 WORK_BETWEEN_CHECKS = 1_000_000  # Moves times operations: about 20 ms.
+MOVE_SECONDS = 4e-8  # The usual time of a move, for each operation.
 # The best move that is allowed, and one of the others at random, in case none is.
 CHOICE = layout("score", "op mode before")
 
@@ -87,6 +89,7 @@ class FlexibleTabu:
         best[0], best[1] = self.graph.order, self.tables.nodes["mode"][: best.shape[1]]
         while state["clock"] < state["found_at"] + patience:
             end = min(state["found_at"] + patience, state["clock"] + 1 + WORK_BETWEEN_CHECKS // best.shape[1])
+            charge(MOVE_SECONDS * best.shape[1] * (end - state["clock"]))
             walk(self.tables, self.costs, self.graph, self.memory, end)
             if state["clock"] < end or halt(best[0], best[1], state["record"]):
                 break
