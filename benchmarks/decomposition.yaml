@@ -10,7 +10,16 @@ groups:
     data:
       file: ["data/trigeiro/G5[37].DAT", "data/trigeiro/G6[29].DAT", data/trigeiro/G72.DAT]
     best_known: {G53: 74634, G57: 136509, G62: 61746, G69: 130596, G72: 287929}
+    strategies: auto
     seeds: [0, 1, 2]
+    time_limit: 10
+  optima_peers:
+    data:
+      file: ["data/trigeiro/G5[37].DAT", "data/trigeiro/G6[29].DAT", data/trigeiro/G72.DAT]
+    best_known: {G53: 74634, G57: 136509, G62: 61746, G69: 130596, G72: 287929}
+    strategies:
+      direct: direct
+      respelt: {model: decomposition/respelt.lot, strategy: auto}
     time_limit: 10
   multilevel:
     models: multilevel
@@ -19,8 +28,21 @@ groups:
     strategies:
       auto: auto
       named: {strategy: relax_and_fix then fix_and_optimize, workers: 1}
-      direct: {strategy: direct, workers: 1}
-      respelt: {model: decomposition/respelt_multilevel.lot, strategy: auto}
+    seeds: [0, 1, 2]
+    time_limit: 60
+  multilevel_peer:
+    models: multilevel
+    data: data/multilsb/*.txt
+    best_known: data/multilsb/best_known.csv
+    strategies: direct
+    time_limit: 60
+  multilevel_respelt:
+    models: multilevel
+    data: [data/multilsb/SET3_10.txt, data/multilsb/SET4_01.txt]
+    best_known: data/multilsb/best_known.csv
+    strategies:
+      totals: {model: decomposition/respelt_multilevel.lot, strategy: auto}
+      echelon: {model: decomposition/echelon_multilevel.lot, strategy: auto}
     time_limit: 60
   large:
     data: {generate: clsp, with: {items: 200, periods: 52, load: 1.1}, label: 200x52}

@@ -13,9 +13,6 @@ groups:
       daily: {model: glass_daily, strategy: direct}
       rf_fo: rf_fo
       rf: rf
-  two_workers:
-    data: {generate: glass, with: {furnaces: 7, months: 6, seed: 11}, label: SF7}
-    workers: 2
   smallest:
     data: {generate: glass, with: {furnaces: 1, months: 6, seed: [1, 2]}, label: "SF1 #{seed}"}
     strategies: [default, direct, rf, rf_fo]

@@ -15,7 +15,7 @@ groups:
   large:
     data: [data/trigeiro/G57.DAT, data/trigeiro/G69.DAT]
     time_limit: 30
-    strategies: bt
+    strategies: [bt, bt_id]
     best_known: {G57: 130555, G69: 120933} # From the group below.
   hts:
     data:
@@ -27,4 +27,5 @@ groups:
     strategies:
       hts: hts
       auto: {strategy: auto, time_limit: 10, workers: 2}
-      reference: {strategy: direct(tighten=true), gap: 0}
+    # The first four are optima, by `direct(tighten=true)` with no gap.
+    best_known: {G10: 44191, G30: 36123.14, G53: 65723, G57: 130555, G62: 57996.5, G69: 120933, G72: 271772.5}

@@ -83,12 +83,12 @@ def is_ready(search: Waiter, warm_up: Callable[[], object]) -> bool:
     counts no work for it: its plan must not depend on what the cache holds.
     """
     compiler = _compiler(warm_up)
-    if clock.counts_work():
-        compiler.join()
-    if compiler.is_alive():
+    while compiler.is_alive():
         if compiler.compiling.is_set():
             search.note(COMPILING if cache_folder() else NOT_CACHED)
-        return False
+        if not clock.counts_work():
+            return False
+        compiler.join(0.01)
     if compiler.failure:
         raise compiler.failure
     return True

@@ -31,7 +31,8 @@ GRACE_SECONDS = 1.0  # For workers to hand in what they hold, after the deadline
 PROOF_GRACE_SECONDS = 0.15  # Nothing is left to find: this is only for their tallies.
 TICK_SECONDS = 0.2
 RESTARTS = 2
-PATIENCE = 20  # Seconds of wall time that a second of work may take.
+PATIENCE = 20  # Seconds of wall time that a second of work may take,
+COMPILING = 240  # and more for the kernels that a repeatable run may have to compile first.
 BACKLOG = 1000  # Posts kept for a worker that is still starting.
 
 
@@ -68,7 +69,7 @@ class Supervisor:
     def run(self) -> StoppedBy:
         record, repeatable = self._record, self._record.brief.repeatable
         # A repeatable run ends when its worker says so: what arrives after a proof would depend on timing.
-        limit = PATIENCE * (record.brief.seconds + 3) if repeatable else record.brief.seconds
+        limit = PATIENCE * record.brief.seconds + COMPILING if repeatable else record.brief.seconds
         try:
             while not (self._finished or self._interrupts or (record.best_known.settled and not repeatable)):
                 if record.elapsed() >= limit:

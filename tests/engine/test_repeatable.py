@@ -56,7 +56,7 @@ def test_a_stalled_worker_finds_the_same_plans(model, strategy):
 
     def solved():
         result = problem.solve(strategy=strategy, time_limit=0.6, seed=1, repeatable=True).to_dict()
-        assert result["objective"] is not None and not result["notes"]
+        assert result["objective"] is not None and set(result["notes"]) <= {kernels.COMPILING}
         steps = [step[1:] for step in result["history"]]
         return steps, result["variables"], result["bound"], result["stopped_by"]
 
