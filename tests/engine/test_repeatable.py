@@ -47,6 +47,7 @@ def stalling(finished):
     [
         *((model, "auto") for model in (*SIZES, "bindery", "moulding")),
         ("jobshop", "ateam"),
+        ("clsp", "team(tabu, fix_and_optimize)"),
         ("clsp", "relax_and_fix then fix_and_optimize"),
         ("clsp", "rolling_horizon"),
     ],
