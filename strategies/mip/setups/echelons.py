@@ -52,7 +52,7 @@ def in_installation_stock(problem: Problem, structure: Structure) -> Structure:
     taken = entries(handed, home[stocks], stocks, shape) @ users
     taken = sp.csr_array(taken @ entries(1 / handed, stocks, home[stocks], shape[::-1]))
     mix = sp.eye_array(program.rows, format="csr") - taken
-    mix = scaled(sp.csr_array(mix), ~np.isin(np.arange(program.rows), cover_rows) * 1.0)
+    mix = scaled(sp.csr_array(mix), np.where(np.isin(np.arange(program.rows), cover_rows), 0.0, 1.0))
     matrix = cleaned(mix @ program.matrix @ echelon, abs(mix) @ abs(program.matrix) @ abs(echelon))
     matrix.sort_indices()
     lower, upper = program.lower.copy(), program.upper.copy()
