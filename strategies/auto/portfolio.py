@@ -60,6 +60,7 @@ class _Worker:
         self.skipped = skipped  # Window sizes that are left to other workers.
         self.steps = 0  # Subproblems of the best plan since the last perturbation or round of annealing.
         self.annealer = SetupAnnealer()
+        self.unguided = False  # Whether rounding has shown the relaxation to be no guide.
         self.bound_share = 0.0  # Of the time left: what this worker may still give to a bound.
 
     @cached_property
@@ -90,8 +91,9 @@ class _Worker:
 
     def _fix_in_windows(self, passes: int | None) -> None:
         search, formulation = self.search, self.formulation
+        self.unguided = (search.open_gap() or 0.0) > TUNING.unguided_gap
         for size in itertools.islice(windows(formulation), self.skipped, passes):
-            if self.annealer.applies(search):  # The relaxation is no guide then.
+            if self.unguided and self.annealer.applies(search):
                 return
             began, before = clock.now(), search.best
             plan = fix_in_windows(search, formulation, size)
@@ -110,7 +112,8 @@ class _Worker:
         """A short piece of work on the best plan. False if such work has stalled."""
         search, alns = self.search, self.alns
         best, wide = search.best, (search.open_gap() or 0.0) > TUNING.perturb_gap
-        polished = self.annealer.due or min(self.steps, alns.stalls) >= TUNING.polish_stalls
+        due = self.annealer.due and (self.unguided or self.annealer.rounds)
+        polished = due or min(self.steps, alns.stalls) >= TUNING.polish_stalls
         if self.bound_share and self._needs_bound():
             search.run(time_decomposition, self.bound_share * search.remaining())
             self.bound_share = 0.0

@@ -36,6 +36,7 @@ class Tuning:
     repricing_share: float = 0.25  # Of the time left, for each of those tries.
 
     # Passes of relax-and-fix.
+    unguided_gap: float = 0.3  # If rounding leaves a wider one, annealing on the setups takes their place.
     window_integers: int = 12  # In a window of the first pass.
     window_growth: float = 0.5  # From each pass to the next.
     priced_windows: int = 16  # The most windows after column generation, when all sizes take equally long.

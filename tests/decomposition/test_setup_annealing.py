@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import lotsmith
+from lotsmith.backends import clock
 from lotsmith.backends.base import Settings
 from lotsmith.backends.highs import Highs
 from lotsmith.strategies.auto import strategy as auto
@@ -195,3 +196,12 @@ def test_a_small_model_never_calls_the_compiler(strategy, monkeypatch):
     monkeypatch.setattr(kernels, "_compiler", None)
     problem = plant(("levels", "backlog"), seed=1, room=1.2)
     assert searched(problem, strategy).best.cost == pytest.approx(optimum(problem))
+
+
+def test_nor_does_one_whose_relaxation_is_a_fair_guide(monkeypatch):
+    monkeypatch.setattr(kernels, "_compiler", None)
+    monkeypatch.setattr(clock, "_work", 0.0)
+    data = lotsmith.generate("clsp", items=12, periods=15, seed=3)
+    search = Search.alone(lotsmith.load("clsp").build(data)._compiled, Highs(), 3)
+    search.run("auto")
+    assert search.open_gap() < annealer.LEAST_GAP
