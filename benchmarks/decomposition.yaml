@@ -38,7 +38,7 @@ groups:
     time_limit: 60
   multilevel_respelt:
     models: multilevel
-    data: [data/multilsb/SET3_10.txt, data/multilsb/SET4_01.txt]
+    data: data/multilsb/SET3_10.txt
     best_known: data/multilsb/best_known.csv
     strategies:
       totals: {model: decomposition/respelt_multilevel.lot, strategy: auto}
