@@ -5,12 +5,14 @@ Work is priced in seconds of a typical core, so the same limits serve. It belong
 
 from __future__ import annotations
 
+import threading
 import time
 from dataclasses import dataclass
 
 from ..dsl.compiled.program import Program
 
 _work: float | None = None
+_thread = threading.local()
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,12 @@ def counts_work() -> bool:
     return _work is not None
 
 
+def exempt_this_thread() -> None:
+    """For work that only some runs do, such as warming up kernels."""
+    _thread.exempt = True
+
+
 def charge(seconds: float) -> None:
     global _work
-    if _work is not None:
+    if _work is not None and not hasattr(_thread, "exempt"):
         _work += float(seconds)

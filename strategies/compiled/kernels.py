@@ -125,6 +125,7 @@ class _Compiler(threading.Thread, event.Listener):  # type: ignore[misc]
         self.resume_at = 0.0
 
     def run(self) -> None:
+        clock.exempt_this_thread()
         try:
             with event.install_listener("numba:run_pass", self):
                 self.warm_up()

@@ -89,7 +89,12 @@ def test_what_cannot_repeat_is_refused():
 def test_waiting_for_the_compiler_is_no_work(ask, monkeypatch):
     monkeypatch.setattr(clock, "_work", 0.0)
     search = Search.alone(drawn("clsp")._compiled, highs.Highs(), 0.01)
-    assert ask(search, lambda: time.sleep(0.1)) and search.remaining() == 0.01
+
+    def warm_up():
+        time.sleep(0.1)
+        clock.charge(1.0)
+
+    assert ask(search, warm_up) and search.remaining() == 0.01
 
 
 def test_the_compiled_searches_take_part():
