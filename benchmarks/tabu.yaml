@@ -28,4 +28,4 @@ groups:
       hts: hts
       auto: {strategy: auto, time_limit: 10, workers: 2}
     # The first four are optima, by `direct(tighten=true)` with no gap.
-    best_known: {G10: 44191, G30: 36123.14, G53: 65723, G57: 130555, G62: 57996.5, G69: 120933, G72: 271772.5}
+    best_known: {G10: 44191, G30: 36123.14, G53: 65723, G57: 130555, G62: 57964, G69: 120933, G72: 271772.5}
