@@ -9,6 +9,7 @@ import lotsmith
 from lotsmith.backends import clock
 from lotsmith.backends.base import Settings
 from lotsmith.backends.highs import Highs
+from lotsmith.strategies.auto import portfolio
 from lotsmith.strategies.auto import strategy as auto
 from lotsmith.strategies.compiled import kernels
 from lotsmith.strategies.engine.search import Search
@@ -125,6 +126,7 @@ def test_a_long_walk_keeps_its_costs_true():
 def any_size(monkeypatch):
     monkeypatch.setattr(annealer, "LEAST_SETUPS", 1)
     monkeypatch.setattr(annealer, "LEAST_GAP", 1e-9)
+    monkeypatch.setattr(portfolio, "TUNING", replace(portfolio.TUNING, unguided_gap=0.0))
 
 
 def started(problem):
